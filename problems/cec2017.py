@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from .checks import check_choice, from_extra
-from .types import Floats
+from ._shared.checks import check_choice, from_extra
+from ._shared.types import Floats
 
 _SIZES = 2, 10, 20, 30, 50, 100
 # The organisers' data has no hybrid functions, nor compositions of them, in these sizes.

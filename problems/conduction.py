@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._shared.checks import check_not_negative
+from ._shared.types import Floats
 from .calibration.problem import Functions
 from .calibration.simulated import SimulatedCalibration
-from .checks import check_not_negative
-from .types import Floats
 
 SIDES = np.array([1.0, 3.87, 3.87])
 FLUXES = np.array([1.0, 3.87, 3.87])

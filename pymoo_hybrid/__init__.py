@@ -15,7 +15,7 @@ from .algorithms.response_surface import H1, H2, H3
 if TYPE_CHECKING:
     from .analysis import compare
     from .evaluation import DurableEvaluator
-    from .study.tables import read_table
+    from .tables import read_table
 
 __all__ = [
     "H1",
@@ -39,7 +39,7 @@ __all__ = [
 _LOADED_ON_USE = {
     "DurableEvaluator": ".evaluation",
     "compare": ".analysis",
-    "read_table": ".study.tables",
+    "read_table": ".tables",
 }
 
 

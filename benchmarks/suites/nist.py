@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from problems import CalibrationProblem
-from problems.types import Floats
+from problems._shared.types import Floats
 
 FOLDER = Path(__file__).parents[3] / "shared" / "data" / "nist"
 HEADER_LINES = 60

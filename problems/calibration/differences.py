@@ -8,7 +8,7 @@ from numpy.linalg import norm
 from numpy.polynomial.polynomial import polyvander
 from tqdm import tqdm
 
-from ..types import Floats
+from .._shared.types import Floats
 from .parameters import Parameters
 
 FIRST_STEP = 1e-3  # of a parameter's size

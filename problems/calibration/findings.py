@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..types import Floats
+from .._shared.types import Floats
 from .identifiability import Combination
 
 MOST_NAMES = 12

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..types import Floats, Indices, Mask
+from .._shared.types import Floats, Indices, Mask
 
 WEAK = 1e-3  # a combination's effect on the fit, against its parameters' own
 _DRIFT = 1e-5  # a share of blind directions in a gradient that is more than its error

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..types import Floats
+from .._shared.types import Floats
 
 
 class RandomLeastSquares(Problem):

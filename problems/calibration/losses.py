@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import check_choice, check_positive
-from ..types import Floats
+from .._shared.checks import check_choice, check_positive
+from .._shared.types import Floats
 
 # rho(z) and its derivative for z = (residual / scale)^2, as in SciPy's `least_squares`.
 _LOSSES: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {

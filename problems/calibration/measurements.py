@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..types import Floats, Immutable, Mask
+from .._shared.types import Floats, Immutable, Mask
 
 
 class Experiment(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..types import Floats, Immutable, Mask
+from .._shared.types import Floats, Immutable, Mask
 
 
 class Parameters(Immutable):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..axes import axes_or_new, literal
-from ..types import Floats
+from .._shared.axes import axes_or_new, literal
+from .._shared.types import Floats
 from .measurements import Measurements, split
 
 if TYPE_CHECKING:

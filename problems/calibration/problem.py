@@ -10,7 +10,7 @@ import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from scipy.linalg import norm
 
-from ..types import Floats
+from .._shared.types import Floats
 from .losses import Loss
 from .measurements import Measurements, each, split
 from .parameters import Parameters

@@ -10,8 +10,8 @@ import pandas as pd
 from pymoo.core.result import Result
 from scipy.special import chdtrc, ndtri, stdtrit
 
-from ..checks import design_of
-from ..types import Floats, Mask
+from .._shared.checks import design_of
+from .._shared.types import Floats, Mask
 from . import plots
 from .differences import Differences
 from .findings import blind_sentences, listing, weak_sentences

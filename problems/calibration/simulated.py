@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import check_not_negative
-from ..types import Floats
+from .._shared.checks import check_not_negative
+from .._shared.types import Floats
 from .measurements import each, numbers
 from .parameters import Parameters
 from .problem import CalibrationProblem, Functions, call

@@ -6,8 +6,8 @@ import numpy as np
 import skfem
 from scipy import sparse
 
-from ..banded import BandCholesky
-from ..types import Floats
+from .._shared.banded import BandCholesky
+from .._shared.types import Floats
 
 # The entries of an orthotropic stiffness; the global matrix is linear in them.
 TERMS = ((0, 0), (1, 1), (0, 1), (2, 2))

@@ -5,7 +5,7 @@ from numpy.polynomial import Legendre
 from numpy.polynomial.legendre import leggauss
 from scipy.linalg import eigh
 
-from ..types import Floats
+from .._shared.types import Floats
 
 
 class PlateBuckling:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._shared.types import Floats, Immutable
 from ..calibration.simulated import SimulatedCalibration
-from ..types import Floats, Immutable
 from .lamination import is_stable, ply_stiffness
 
 LENGTH, HEIGHT, THICKNESS, SPAN = 46.0, 13.0, 1.2, 40.0  # mm

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..types import Floats
+from .._shared.types import Floats
 
 
 def is_stable(ex: float, ey: float, gxy: float, nu_xy: float) -> bool:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._shared.types import Floats, Immutable
 from ..calibration.simulated import SimulatedCalibration
-from ..types import Floats, Immutable
 from .buckling import PlateBuckling, blended_shape
 from .lamination import is_stable, ply_stiffness, symmetric_laminate, tensile_moduli
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..types import Floats
+from .._shared.types import Floats
 from .misfit import Misfit, Noise, pair
 from .modes import Modes
 from .structure import Structure

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..drawing import Wireframe, draw
-from ..types import Floats
+from .._shared.drawing import Wireframe, draw
+from .._shared.types import Floats
 from .structure import Structure
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..tables import Labels, Table, is_blank
+from .._shared.tables import Labels, Table, is_blank
+from .._shared.types import Floats, Indices, Mask
 from ..truss.reading import BAR_COLUMNS, NODE_HEADINGS, held_directions, read_nodes
-from ..types import Floats, Indices, Mask
 from .directions import DIRECTION_COLUMNS, DIRECTIONS
 from .models import added_masses, properties
 from .structure import Structure

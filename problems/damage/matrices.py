@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..tables import Labels, is_sequence
-from ..types import Floats
+from .._shared.tables import Labels, is_sequence
+from .._shared.types import Floats
 from .directions import read_direction
 from .structure import Structure
 

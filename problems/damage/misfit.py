@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from ..types import Floats, Immutable, Indices
+from .._shared.types import Floats, Immutable, Indices
 from .modes import Modes
 from .spectrum import Spectrum
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..tables import Labels, Table
+from .._shared.tables import Labels, Table
+from .._shared.types import Floats
 from ..truss.reading import NODE_HEADINGS, read_nodes, read_truss
-from ..types import Floats
 from .directions import DIRECTIONS
 from .structure import Structure
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..tables import Labels, Table, is_blank
+from .._shared.tables import Labels, Table, is_blank
+from .._shared.types import Floats, Immutable
 from ..truss.reading import NODE_HEADINGS
-from ..types import Floats, Immutable
 from .directions import DIRECTION_COLUMNS
 
 _COLUMNS = {

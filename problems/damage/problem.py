@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..checks import design_of
-from ..tables import number
-from ..types import Floats
+from .._shared.checks import design_of
+from .._shared.tables import number
+from .._shared.types import Floats
 from .baseline import correct
 from .misfit import Comparison, Misfit, Noise
 from .modes import Modes, read_modes

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..axes import axes_or_new, literal
+from .._shared.axes import axes_or_new, literal
+from .._shared.types import Floats, Indices, Mask
 from ..calibration.findings import blind_sentences, listing
 from ..calibration.identifiability import analyse
-from ..types import Floats, Indices, Mask
 from .misfit import Comparison, Misfit
 from .sparsity import chance
 from .structure import Structure

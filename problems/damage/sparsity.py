@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..types import Floats, Immutable
+from .._shared.types import Floats, Immutable
 
 _KNEE = 0.2  # a loss well beyond it is hardly shrunk
 _UNFELT = 1e-6  # of the largest effect

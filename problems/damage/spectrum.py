@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
 
-from ..types import Floats, Indices
+from .._shared.types import Floats, Indices
 
 _REPEATED = 1e-8
 _MASSLESS = 1e-14

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
 
-from ..tables import Labels, is_sequence, number
-from ..types import Floats, Immutable, Indices
+from .._shared.tables import Labels, is_sequence, number
+from .._shared.types import Floats, Immutable, Indices
 from .directions import DIRECTIONS, read_direction
 from .modes import Modes
 from .spectrum import Spectrum

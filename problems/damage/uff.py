@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import check_file, from_extra
+from .._shared.checks import check_file, from_extra
 from .directions import DIRECTIONS
 from .modes import Modes, from_columns
 

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from .._shared.checks import check_choice
+from .._shared.types import Immutable
 from ..calibration.measurements import numbers
-from ..checks import check_choice
-from ..types import Immutable
 from .inputs import Inputs, PathLike, Paths
 from .process import execute, last_words
 from .readers import FileReader, Reader, identify

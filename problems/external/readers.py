@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import check_choice
-from ..text import quote_fortran, read_text, to_number, whole_number
-from ..types import Floats
+from .._shared.checks import check_choice
+from .._shared.text import quote_fortran, read_text, to_number, whole_number
+from .._shared.types import Floats
 from .inputs import inside
 from .process import STDOUT
 from .tables import column_of

@@ -4,7 +4,7 @@ import csv
 import re
 from itertools import islice, pairwise
 
-from ..text import is_value, spaced_cells
+from .._shared.text import is_value, spaced_cells
 from .templates import suggest
 
 _COMMENT_MARKS = ("#", "%", "!")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..types import Floats, Immutable
+from .._shared.types import Floats, Immutable
 from .jets import Jet
 from .materials import Invariants, Material
 from .mesh import N_SECTORS, Mesh

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import check_choice
-from ..types import Floats, Immutable
+from .._shared.checks import check_choice
+from .._shared.types import Floats, Immutable
 from .mesh import Mesh
 
 QUANTITIES = {

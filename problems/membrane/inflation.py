@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
+from .._shared.checks import check_choice
+from .._shared.types import Floats
 from ..calibration.measurements import numbers
-from ..checks import check_choice
-from ..types import Floats
 from .forces import Forces
 from .gauges import Gauge
 from .materials import Material

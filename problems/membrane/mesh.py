@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..types import Floats, Immutable, Indices
+from .._shared.types import Floats, Immutable, Indices
 
 # Boccaccio et al., Figure 11: nine rings of twelve, the first of each centred on the x axis.
 RING_EDGES = np.array([0, 1, 3, 5, 7, 9, 11, 13, 15, 16]) / 16

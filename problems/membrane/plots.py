@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..axes import axes_or_new
-from ..types import Floats
+from .._shared.axes import axes_or_new
+from .._shared.types import Floats
 from .mesh import FIRST_ANGLE, RING_EDGES, SECTORS_IN_RING
 
 if TYPE_CHECKING:

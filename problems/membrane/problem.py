@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._shared.checks import design_of
+from .._shared.types import Floats
 from ..calibration.measurements import numbers
 from ..calibration.simulated import SimulatedCalibration
-from ..checks import design_of
-from ..types import Floats
 from . import plots
 from .gauges import QUANTITIES, Gauge
 from .inflation import Inflation

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._shared.types import Floats
 from ..calibration import FitReport
-from ..types import Floats
 from .inflation import Inflation, positive
 from .materials import mooney_rivlin
 from .mesh import N_SECTORS, sector_centres

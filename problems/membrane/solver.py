@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import SuperLU, splu
 
-from ..types import Floats
+from .._shared.types import Floats
 from .forces import Forces
 
 _LAST_STEP = 1e-6  # of the height; Newton's method leaves about its square

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import nnls
 
-from ..checks import check_choice
-from ..types import Floats
+from .._shared.checks import check_choice
+from .._shared.types import Floats
 
 # The stretch across the sheet, as a power of the stretch along it.
 _LATERAL = {"uniaxial": -0.5, "equibiaxial": 1.0, "pure_shear": 0.0}

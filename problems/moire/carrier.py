@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from ..types import Floats, Mask
+from .._shared.types import Floats, Mask
 
 _FEWEST_FRINGES = 3.5
 _FINEST_PITCH = 2.5  # pixels: below it lie the steps of a sharp outline

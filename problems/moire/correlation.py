@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import check_file
-from ..text import read_text, spaced_cells, to_number
-from ..types import Floats
+from .._shared.checks import check_file
+from .._shared.text import read_text, spaced_cells, to_number
+from .._shared.types import Floats
 
 _GAPS = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
 _UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]$")

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from ..checks import from_extra
-from ..types import Floats, Mask
+from .._shared.checks import from_extra
+from .._shared.types import Floats, Mask
 from .carrier import Carrier, find_carriers
 from .images import Picture, photograph, selection
 from .smoothing import PlaneFit, Window

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_file, from_extra
-from ..types import Floats, Mask
+from .._shared.checks import check_file, from_extra
+from .._shared.types import Floats, Mask
 
 Picture = ArrayLike | os.PathLike[str]
 

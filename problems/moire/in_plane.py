@@ -8,8 +8,8 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from ..checks import check_choice, check_positive
-from ..types import Floats
+from .._shared.checks import check_choice, check_positive
+from .._shared.types import Floats
 
 Surface = Callable[[Floats], Floats]
 

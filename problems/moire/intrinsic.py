@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import check_positive
-from ..types import Floats
+from .._shared.checks import check_positive
+from .._shared.types import Floats
 from .images import Picture, selection
 from .orders import median_at, moved_gratings
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
-from ..types import Floats, Mask
+from .._shared.types import Floats, Mask
 from .carrier import Carrier, find_carriers
 from .fringes import Fringes, demodulate, unwrap, usable
 from .images import Picture, photograph, selection

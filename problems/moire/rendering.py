@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_positive
-from ..types import Floats
+from .._shared.checks import check_positive
+from .._shared.types import Floats
 from .carrier import Carrier
 
 

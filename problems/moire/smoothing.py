@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from ..types import Floats, Mask
+from .._shared.types import Floats, Mask
 
 
 class Window:

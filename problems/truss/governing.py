@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..types import Floats
+from .._shared.types import Floats
 from .limits import Limits
 from .statics import Equilibrium, Statics
 from .structure import Truss

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..tables import Labels, Table, is_blank, is_sequence, number
-from ..types import Floats
+from .._shared.tables import Labels, Table, is_blank, is_sequence, number
+from .._shared.types import Floats
 
 _COLUMNS = {
     "group": ["label", "name", "id"],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..types import Floats, Immutable
+from .._shared.types import Floats, Immutable
 from .statics import Equilibrium, Statics
 from .structure import AXES, Truss
 

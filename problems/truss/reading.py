@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..tables import Labels, Table, is_blank, is_sequence, number
-from ..types import Floats, Mask
+from .._shared.tables import Labels, Table, is_blank, is_sequence, number
+from .._shared.types import Floats, Mask
 from .groups import Groups
 from .stability import check_stable
 from .structure import AXES, Truss

@@ -11,8 +11,8 @@ import pandas as pd
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Choice
 
-from ..checks import design_of
-from ..types import Floats
+from .._shared.checks import design_of
+from .._shared.types import Floats
 from .governing import governing_limits
 from .limits import Allowables, Limits
 from .reading import read_deflection, read_displacement_limits, read_truss
@@ -185,7 +185,7 @@ class TrussSizing(Problem):
         ax: Axes | None = None,
     ) -> Axes:
         """Draw one design, coloured by area or by stress over its limit, with overloads in red."""
-        from ..drawing import Wireframe, draw  # Matplotlib is slow to import.
+        from .._shared.drawing import Wireframe, draw  # Matplotlib is slow to import.
 
         state = self._solve_one(x)
         areas = state.areas[self.truss.group_of]

@@ -6,8 +6,8 @@ Only the bars' directions enter, so units, areas and materials cannot hide or fa
 import numpy as np
 from scipy import sparse
 
-from ..banded import BandAssembler, BandCholesky, narrow_order
-from ..types import Floats
+from .._shared.banded import BandAssembler, BandCholesky, narrow_order
+from .._shared.types import Floats
 from .structure import AXES, Truss
 
 # Elongation per unit of motion below which the motion counts as free. One node's bars may be in

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..banded import BandAssembler, BandCholesky, narrow_order
-from ..types import Floats, Immutable
+from .._shared.banded import BandAssembler, BandCholesky, narrow_order
+from .._shared.types import Floats, Immutable
 from .structure import Truss
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..tables import Labels
-from ..types import Floats, Immutable, Indices, Mask
+from .._shared.tables import Labels
+from .._shared.types import Floats, Immutable, Indices, Mask
 
 AXES = "xyz"
 

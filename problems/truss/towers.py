@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..types import Floats
+from .._shared.types import Floats
 from .sizing import TrussSizing
 
 # The paper prints these ten times too large; its weights come from the values here.

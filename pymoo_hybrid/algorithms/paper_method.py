@@ -5,7 +5,7 @@ from typing import ClassVar, Unpack
 
 from ..core import Context, Form, HybridAlgorithm, Options, Search
 from ..core.checks import check_count
-from ..steps.alternation import Alternation, GlobalMoves
+from ..strategies.alternation import Alternation, GlobalMoves
 
 
 class PaperMethod(HybridAlgorithm[Form]):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ..evaluation import EvaluationError, JournalError
+from ..tables import TableError
 from .commands import fit, init, report, run
-from .document import StudyError
-from .tables import TableError
+from .file.document import StudyError
 
 # Each has a docstring, `add_arguments(parser)` and `execute(arguments)`.
 COMMANDS = {

@@ -8,16 +8,16 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from ..evaluation import DurableEvaluator
-from .algorithms import read_algorithm
-from .document import Section, read_document
-from .goals import read_constraints, read_objectives
-from .measured import Measured, read_measured
+from .file.algorithms import read_algorithm
+from .file.document import Section, read_document
+from .file.goals import read_constraints, read_objectives
+from .file.measured import Measured, read_measured
+from .file.variables import read_variables
 from .models.builtin import read_builtin
 from .models.external import read_external_model
+from .models.notes import Notes
+from .models.problem import StudyProblem, output_names
 from .models.python import read_python_model
-from .notes import Notes
-from .problem import StudyProblem, output_names
-from .variables import read_variables
 
 VERSION = 1
 JOURNAL = "journal.sqlite"

@@ -4,10 +4,10 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from pymoo_hybrid import OLUPSGBO, DurableEvaluator, baselines
-from pymoo_hybrid.steps.gradient_based import amplitude
-from pymoo_hybrid.steps.mirror import opposites
-from pymoo_hybrid.steps.surfaces import imagined
-from pymoo_hybrid.steps.swarm import Swarm
+from pymoo_hybrid.algorithms.ol_upsgbo.gradient_based import amplitude
+from pymoo_hybrid.models.surfaces import imagined
+from pymoo_hybrid.operators.mirror import opposites
+from pymoo_hybrid.operators.swarm import Swarm
 
 
 class Rastrigin(Problem):

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from problems._shared.text import MAX_OUTPUT_BYTES, to_number
 from problems.external import FromJSON, FromRegex, FromTable
 from problems.external.templates import FileTemplate, Template
-from problems.text import MAX_OUTPUT_BYTES, to_number
 
 BRACES = ("{{", "}}")
 floats = st.floats(allow_nan=False, allow_infinity=False)

@@ -13,7 +13,7 @@ from scipy import sparse
 from benchmarks.suites.trusses import seventy_two_bar, ten_bar
 from benchmarks.truss_speed import SparseAnalysis
 from problems import Tower1938, Truss200
-from problems.banded import BandAssembler, BandCholesky
+from problems._shared.banded import BandAssembler, BandCholesky
 
 AREAS = np.array([1e-3, 2e-3])
 EVERYTHING = ["F", "G", "dF", "dG"]

@@ -14,8 +14,8 @@ from scipy.optimize import curve_fit
 from pymoo_hybrid.evaluation import Journal
 from pymoo_hybrid.study.cli import main
 from pymoo_hybrid.study.commands import report
-from pymoo_hybrid.study.plots import figures
-from pymoo_hybrid.study.results import Results
+from pymoo_hybrid.study.reports.plots import figures
+from pymoo_hybrid.study.reports.results import Results
 
 RESULTS = Path("study-results")
 JOURNAL = RESULTS / "journal.sqlite"

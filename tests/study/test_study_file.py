@@ -11,7 +11,7 @@ from pymoo.core.algorithm import Algorithm
 
 import pymoo_hybrid
 from pymoo_hybrid.study.definition import load_study
-from pymoo_hybrid.study.document import StudyError, read_document
+from pymoo_hybrid.study.file.document import StudyError, read_document
 
 STUDY = """title = "Träger, 20 °C"
 [variables]

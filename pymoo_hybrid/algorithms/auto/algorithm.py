@@ -5,7 +5,7 @@ from typing import Any, Unpack
 from ...core import Context, Form, HybridAlgorithm, Options, Points, Search
 from ...core.checks import check_count
 from ...core.result import HybridResult
-from ...steps.regression import check_regressor
+from ...models.regression import check_regressor
 from ..moho import MOHO
 from ..moho.form import FrontForm
 from .portfolio import Portfolio

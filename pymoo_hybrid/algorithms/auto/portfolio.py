@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ...core import Batch, Context, Form, Search
-from ...steps.alternation import Alternation
-from ...steps.campaign import Campaign
-from ...steps.global_moves import any_move, harmony_and_jaya, harmony_and_mirror
-from ...steps.local.coordinates import Coordinates
-from ...steps.model_restarts import ModelRestarts
+from ...local.coordinates import Coordinates
+from ...operators.global_moves import any_move, harmony_and_jaya, harmony_and_mirror
+from ...strategies.alternation import Alternation
+from ...strategies.campaign import Campaign
+from ...strategies.model_restarts import ModelRestarts
 
 # Beyond these, fitting takes long and the plain searches catch up.
 _MODELLED_PER_VARIABLE, _MOST_MODELLED_VARIABLES = 150, 30

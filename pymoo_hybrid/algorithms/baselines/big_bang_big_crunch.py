@@ -5,7 +5,7 @@ from typing import Unpack
 
 from ...core import Batch, Context, HybridAlgorithm, Options, Search, State
 from ...core.checks import check_count, check_range
-from ...steps.big_bang import centre_of_mass, explode, positive_costs
+from ...operators.big_bang import centre_of_mass, explode, positive_costs
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ from typing import Unpack
 from ...core import Batch, Context, HybridAlgorithm, Options, Search, State
 from ...core.checks import check_count
 from ...core.context import uniform
-from ...steps.gradient_based import gradient_based_move
+from ..ol_upsgbo.gradient_based import gradient_based_move
 
 
 class GBO(HybridAlgorithm[State]):

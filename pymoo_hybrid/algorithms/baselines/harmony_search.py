@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import Batch, Context, HybridAlgorithm, Options, Search, State
 from ...core.checks import check_count, check_range
-from ...steps.harmony import improvise
+from ...operators.harmony import improvise
 
 
 class HarmonySearch(HybridAlgorithm[State]):

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from ...core import Batch, Context, HybridAlgorithm, Options, Search, State
 from ...core.checks import check_count
-from ...steps.jaya import jaya_move
+from ...operators.jaya import jaya_move
 
 
 class Jaya(HybridAlgorithm[State]):

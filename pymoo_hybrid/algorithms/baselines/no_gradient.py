@@ -8,12 +8,12 @@ import numpy as np
 from ...core import Batch, Context, Form, HybridAlgorithm, Options, Point, Points, Search
 from ...core.checks import check_count
 from ...core.types import Floats
-from ...steps.approximate_gradient import steepest
-from ...steps.big_bang import centre_of_mass, explode, positive_costs
-from ...steps.line_search import mirror_and_search
-from ...steps.local_annealing import AnnealedMemory
-from ...steps.memory import Memory
+from ...operators.big_bang import centre_of_mass, explode, positive_costs
 from ..hybrid_fast.annealing import Annealing
+from ..hybrid_fast.local_annealing import AnnealedMemory
+from ..lamberti.approximate_gradient import steepest
+from ..lamberti.line_search import mirror_and_search
+from ..lamberti.memory import Memory
 
 
 def descend(origin: Point, memory: Points, rng: np.random.Generator) -> Floats:

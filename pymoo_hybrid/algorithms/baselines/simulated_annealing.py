@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core import Batch, Context, HybridAlgorithm, Options, Points, Search, State
 from ...core.checks import check_count, check_range
-from ...steps.metropolis import Metropolis
+from ..hybrid_fast.metropolis import Metropolis
 
 _SAMPLE = 10
 _TARGET_ACCEPTANCE = 0.3

@@ -6,7 +6,7 @@ from typing import Unpack
 from ...core import Context, HybridAlgorithm, Options, Search, State
 from ...core.checks import check_count, check_range
 from ...core.context import uniform
-from ...steps.swarm import Swarm
+from ...operators.swarm import Swarm
 
 
 @dataclass(eq=False)

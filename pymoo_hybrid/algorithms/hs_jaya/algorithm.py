@@ -1,8 +1,8 @@
 """HS-JAYA's two forms."""
 
 from ...core import Context, Form, Search
-from ...steps.alternation import GlobalMoves
-from ...steps.global_moves import harmony_and_jaya
+from ...operators.global_moves import harmony_and_jaya
+from ...strategies.alternation import GlobalMoves
 from ..paper_method import PaperMethod
 from .published import Published
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from ...core import Batch, Context, Search
 from ...core.types import Floats
-from ...steps.approximate_gradient import probe_descent_directions, sensitivities
-from ...steps.descent_harmony import improvise_downhill
-from ...steps.harmony_rates import HarmonyRates
-from ...steps.jaya import jaya_move
-from ...steps.memory import Memory, has_converged
-from ...steps.mirror import mirror
-from ...steps.rises import rise
+from ...operators.jaya import jaya_move
+from ...operators.mirror import mirror
+from ..lamberti.approximate_gradient import probe_descent_directions, sensitivities
+from ..lamberti.descent_harmony import improvise_downhill
+from ..lamberti.harmony_rates import HarmonyRates
+from ..lamberti.memory import Memory, has_converged
+from ..lamberti.rises import rise
 
 _CONVERGED_CYCLES = 3
 

@@ -1,8 +1,8 @@
 """The three hybrid fast methods, each in two forms."""
 
 from ...core import Context, Form, Search
-from ...steps.alternation import GlobalMoves
-from ...steps.global_moves import annealing, big_bang_big_crunch, harmony_and_mirror
+from ...operators.global_moves import annealing, big_bang_big_crunch, harmony_and_mirror
+from ...strategies.alternation import GlobalMoves
 from ..paper_method import PaperMethod
 from .annealing import Annealing
 from .big_bang import BigBang

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...core import Batch, Context, Point, Points, Search
 from ...core.types import Floats
-from ...steps.approximate_gradient import average_slopes, sensitivities
-from ...steps.line_search import mirror_and_search
-from ...steps.local_annealing import AnnealedMemory
-from ...steps.rises import cost_ratio
+from ..lamberti.approximate_gradient import average_slopes, sensitivities
+from ..lamberti.line_search import mirror_and_search
+from ..lamberti.rises import cost_ratio
+from .local_annealing import AnnealedMemory
 
 _CONVERGENCE = 1e-7
 _CYCLES_COMPARED = 4

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...core import Batch, Context, Point, Search
 from ...core.types import Floats
-from ...steps.approximate_gradient import steepest
-from ...steps.big_bang import centre_of_mass, positive_costs
-from ...steps.local_annealing import AnnealedMemory
-from ...steps.mirror import mirror
-from ...steps.rises import cost_ratio
+from ...operators.big_bang import centre_of_mass, positive_costs
+from ...operators.mirror import mirror
+from ..lamberti.approximate_gradient import steepest
+from ..lamberti.rises import cost_ratio
+from .local_annealing import AnnealedMemory
 
 _LEAST_MOVE = 1e-4
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 from ...core import Batch, Context, Points, Search
 from ...core.types import Floats
-from ...steps.approximate_gradient import probe_descent_directions, sensitivities, steepest
-from ...steps.descent_harmony import improvise_downhill, mirrored_memory_step
-from ...steps.harmony_rates import HarmonyRates
-from ...steps.local_annealing import AnnealedMemory
+from ..lamberti.approximate_gradient import probe_descent_directions, sensitivities, steepest
+from ..lamberti.descent_harmony import improvise_downhill, mirrored_memory_step
+from ..lamberti.harmony_rates import HarmonyRates
+from .local_annealing import AnnealedMemory
 
 
 @dataclass(eq=False)

@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 
 from ...core import Batch, Context, Converged, Point, Points, Search
-from ...steps.descent_harmony import improvise_downhill
-from ...steps.harmony_rates import HarmonyRates
-from ...steps.jaya import jaya_move
-from ...steps.line_search import search_for_boundary
-from ...steps.local.linear_model import inequalities
-from ...steps.memory import Memory, has_converged
-from ...steps.mirror import mirror
+from ...local.linear_model import inequalities
+from ...operators.jaya import jaya_move
+from ...operators.mirror import mirror
+from ..lamberti.descent_harmony import improvise_downhill
+from ..lamberti.harmony_rates import HarmonyRates
+from ..lamberti.line_search import search_for_boundary
+from ..lamberti.memory import Memory, has_converged
 from .cost_gradient import CostGradient
 
 POP_SIZE = 20

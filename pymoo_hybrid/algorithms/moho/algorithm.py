@@ -9,7 +9,7 @@ from pymoo.core.mutation import Mutation
 
 from ...core import Context, HybridAlgorithm, Options, Points, Search
 from ...core.checks import check_count
-from ...steps.regression import check_regressor
+from ...models.regression import check_regressor
 from .descent import descent
 from .form import FrontForm, Settings
 from .on_model import model_searches

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import Context, Points
+from ...core.fronts import Scale, lead_over
 from ...core.types import Floats
-from ...steps.fronts import Scale, lead_over
-from ...steps.interpolation import CubicInterpolant
-from ...steps.surfaces import Limits, with_all_outputs
+from ...models.interpolation import CubicInterpolant
+from ...models.surfaces import Limits, with_all_outputs
 
 _N_POINTS = 128
 _MIN_RECENT = 40

@@ -7,7 +7,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
 from ...core import Context, Form, Points
-from ...steps.fronts import Scale
+from ...core.fronts import Scale
 from .parents import FrontSearch, Parents
 
 

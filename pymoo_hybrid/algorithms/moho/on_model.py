@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...core import Points
+from ...core.fronts import Scale, lead_over, squared_shortfall, survivors
 from ...core.ranking import unbeaten
 from ...core.space import SearchSpace
 from ...core.types import Floats, Immutable, Indices, Mask
-from ...steps.fronts import Scale, lead_over, squared_shortfall, survivors
-from ...steps.interpolation import squared_distances
-from ...steps.regression import Regression, warn_of_failed_fit
-from ...steps.surfaces import Limits, imagined, with_all_outputs
+from ...models.interpolation import squared_distances
+from ...models.regression import Regression, warn_of_failed_fit
+from ...models.surfaces import Limits, imagined, with_all_outputs
 from .forecast import compressed
 from .parents import FrontSearch, Parents
 from .searches import coordinate, differential, genetic, screened, swarm

@@ -10,10 +10,10 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 
 from ...core import Context, Points
+from ...core.fronts import Scale, extremes, squared_shortfall
 from ...core.ranking import pareto_ranks
 from ...core.types import Floats, Indices
-from ...steps.fronts import Scale, extremes, squared_shortfall
-from ...steps.interpolation import squared_distances
+from ...models.interpolation import squared_distances
 from .forecast import Forecast
 
 _EXTREME_RATE = 0.1

@@ -7,8 +7,8 @@ from ...core import Points
 from ...core.ranking import dominates, pareto_ranks
 from ...core.space import SearchSpace
 from ...core.types import Floats, Indices, Mask
-from ...steps.interpolation import squared_distances
-from ...steps.variation import simulated_binary_crossover, two_point_mask
+from ...models.interpolation import squared_distances
+from ...operators.variation import simulated_binary_crossover, two_point_mask
 from .parents import Parents
 
 _REAL_BITS, _CROSSOVER_RATE, _BIT_RATE = 30, 0.8, 0.01  # Zitzler, Deb and Thiele (2000)

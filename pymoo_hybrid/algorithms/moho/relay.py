@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 
 from ...core import Batch, Context, Points, Search
 from ...core.context import sobol
+from ...core.fronts import Scale
 from ...core.ranking import dominates, unbeaten
 from ...core.types import Floats
-from ...steps.fronts import Scale
 from .form import FrontForm, Settings
 from .parents import proposals
 

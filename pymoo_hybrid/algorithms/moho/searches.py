@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.types import Floats
-from ...steps.variation import (
+from ...operators.variation import (
     binomial_mask,
     change_one_variable,
     polynomial_mutation,

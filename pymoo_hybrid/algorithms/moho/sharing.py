@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core import Batch, Context, Points, Search
+from ...core.fronts import Scale, best_subset, squared_shortfall, survivors, thin
 from ...core.ranking import unbeaten
 from ...core.types import Floats, Mask
-from ...steps.fronts import Scale, best_subset, squared_shortfall, survivors, thin
-from ...steps.shares import Shares
-from ...steps.variation import change_one_variable
+from ...operators.variation import change_one_variable
+from ...strategies.shares import Shares
 from .form import FrontForm, Settings
 from .parents import proposals
 

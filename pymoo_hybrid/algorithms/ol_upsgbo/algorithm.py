@@ -1,9 +1,9 @@
 """OL-UPSGBO's two forms."""
 
 from ...core import Context, Form, Search
-from ...steps.alternation import GlobalMoves
-from ...steps.campaign import Campaign
-from ...steps.global_moves import swarm_and_opposition
+from ...operators.global_moves import swarm_and_opposition
+from ...strategies.alternation import GlobalMoves
+from ...strategies.campaign import Campaign
 from ..paper_method import PaperMethod
 from .published import Published
 

@@ -5,9 +5,9 @@ from typing import Self
 
 from ...core import Batch, Context, Form, Search
 from ...core.context import uniform
-from ...steps.gradient_based import gradient_based_move
-from ...steps.mirror import opposites
-from ...steps.swarm import Swarm
+from ...operators.mirror import opposites
+from ...operators.swarm import Swarm
+from .gradient_based import gradient_based_move
 
 _UNIFICATION = 0.5
 

@@ -4,10 +4,10 @@ from typing import Any, Unpack
 
 from ...core import Context, Form, Options, Search
 from ...core.checks import check_count
-from ...steps.alternation import GlobalMoves
-from ...steps.global_moves import swarm_and_breeding
-from ...steps.model_restarts import ModelRestarts
-from ...steps.regression import check_regressor
+from ...models.regression import check_regressor
+from ...operators.global_moves import swarm_and_breeding
+from ...strategies.alternation import GlobalMoves
+from ...strategies.model_restarts import ModelRestarts
 from ..paper_method import PaperMethod
 from .published import PublishedH1, PublishedH2, PublishedH3
 from .screening import Screening

@@ -8,13 +8,13 @@ import numpy as np
 from ...core import Batch, Context, Form, Points, Search
 from ...core.context import sobol, uniform
 from ...core.types import Floats
-from ...steps.local.coordinates import Coordinates
-from ...steps.local.linear_model import constraint_names
-from ...steps.local.model_minimum import model_minimum
-from ...steps.local.slopes import Slopes
-from ...steps.local.sqp import SQP
-from ...steps.surfaces import Surface, run_on_model
-from ...steps.swarm import Swarm, breeding
+from ...local.coordinates import Coordinates
+from ...local.derivatives import Slopes
+from ...local.linear_model import constraint_names
+from ...local.model_minimum import model_minimum
+from ...local.sqp import SQP
+from ...models.surfaces import Surface, run_on_model
+from ...operators.swarm import Swarm, breeding
 
 _SETTLED_SHARE = 0.7
 _SURFACE_POINTS = 100

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...core import Batch, Context, Points, Search
 from ...core.types import Immutable
-from ...steps.global_moves import flights, swarm_and_breeding
-from ...steps.local.model_minimum import model_minimum
-from ...steps.surfaces import Surface
-from ...steps.swarm import breeding
+from ...local.model_minimum import model_minimum
+from ...models.surfaces import Surface
+from ...operators.global_moves import flights, swarm_and_breeding
+from ...operators.swarm import breeding
 
 _N_POINTS, _TRIES = 60, 3
 

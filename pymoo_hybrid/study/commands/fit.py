@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..document import StudyError
+from ...tables import read_table
+from ..file.document import StudyError
 from ..metamodels.inputs import choose_inputs, headings_of
-from ..tables import read_table
 
 MODELS = {
     "rbf": "PolynomialRBF",

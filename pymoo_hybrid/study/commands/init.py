@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.resources import files
 from pathlib import Path
 
-from ..document import StudyError
+from ..file.document import StudyError
 
 _EXAMPLES = files("pymoo_hybrid.study") / "examples"
 _STUDY = "study.toml"

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...evaluation import Journal
+from ...tables import write_table
 from ..definition import JOURNAL, journal_of
-from ..plots import figures
-from ..results import Results
-from ..tables import write_table
+from ..reports.plots import figures
+from ..reports.results import Results
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -14,14 +14,14 @@ from tqdm import tqdm
 from ...algorithms.auto import AutoHybrid
 from ...core.space import SearchSpace
 from ...evaluation import Journal
-from ..algorithms import drive
 from ..definition import Study, load_study
-from ..document import StudyError
-from ..findings import write_findings
-from ..fit import write_fit_report
-from ..notes import Notes, residuals_of
-from ..problem import MISFIT, StudyProblem
-from ..results import Results, describe
+from ..file.algorithms import drive
+from ..file.document import StudyError
+from ..models.notes import Notes, residuals_of
+from ..models.problem import MISFIT, StudyProblem
+from ..reports.findings import write_findings
+from ..reports.fit import write_fit_report
+from ..reports.results import Results, describe
 from .report import write_report
 
 _ACCEPTED_SOURCE = ".model-digest"

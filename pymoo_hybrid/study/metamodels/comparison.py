@@ -14,7 +14,7 @@ import surrogates
 from surrogates.metrics import BANDS, error_bands, raae, rmae
 
 from ...core.types import Floats
-from ..document import StudyError
+from ..file.document import StudyError
 from .inputs import Heading
 
 _FEWEST_ROWS = 4

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Floats
-from ..document import StudyError
-from ..tables import column
-from ..tables.cells import is_missing, is_number
+from ...tables import column
+from ...tables.cells import is_missing, is_number
+from ..file.document import StudyError
 
 Heading = str | int
 

@@ -12,8 +12,8 @@ from surrogates.metrics import BANDS
 from surrogates.plots import plot_predictions
 
 from ...core.types import Floats
-from ..document import StudyError
-from ..tables import TableError, column, write_table
+from ...tables import TableError, column, write_table
+from ..file.document import StudyError
 from .comparison import Comparison, Target
 from .inputs import Heading, Input, numbers_in
 

@@ -10,11 +10,11 @@ from pymoo.problems import get_problem
 import problems
 from problems.external import ExternalProblem
 
-from ..document import Section, nearest
-from ..goals import Objective
-from ..measured import Measured, table_at
-from ..notes import Notes, series_of
-from ..problem import MISFIT
+from ..file.document import Section, nearest
+from ..file.goals import Objective
+from ..file.measured import Measured, table_at
+from .notes import Notes, series_of
+from .problem import MISFIT
 
 _NEED_CODE = (problems.CalibrationProblem, problems.DamageProblem, ExternalProblem)
 

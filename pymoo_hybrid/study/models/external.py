@@ -6,8 +6,8 @@ from typing import Any
 
 from problems.external import ExternalModel, FromJSON, FromRegex, FromTable
 
-from ..document import Section
-from ..variables import Variable
+from ..file.document import Section
+from ..file.variables import Variable
 
 _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "json": (FromJSON, (str, list), ()),

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..document import Section, nearest
+from ..file.document import Section, nearest
 
 _OUR_PLAIN_NAMES = ("problems", "surrogates")
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.types import Floats
-from ...steps.regression import Regression
+from ...models.regression import Regression
 from .chains import Chains
 from .density import Density, Target, Values
 from .model import Outputs

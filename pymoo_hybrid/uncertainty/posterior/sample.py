@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from ...core.checks import check_count
 from ...core.types import Floats
-from ...steps.regression import check_regressor
+from ...models.regression import check_regressor
 from .chains import Chains, Trace
 from .density import Density, Likelihood, Prior
 from .emulator import Round, round_size, screen_for, train

@@ -1,0 +1,88 @@
+"""Annealing one variable at a time. Equations are numbered as in Ficarella et al."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core import Batch, Context, Point, Search
+from ...core.types import Floats
+from ...operators.mirror import mirror
+from ..lamberti.approximate_gradient import landmarks, sensitivities
+from ..lamberti.memory import Memory
+from .metropolis import Metropolis
+
+_IDLE_SWEEPS = 2
+
+
+def perturb(value: float, slope: float, draw: float) -> float:
+    """Eq. 6, a step downhill. Eq. 7 puts one that leaves the unit box short of the bound."""
+    moved = value - draw if slope > 0 else value + draw
+    if moved > 1:
+        return value + (1 - value) * draw
+    return value * draw if moved < 0 else moved
+
+
+@dataclass(eq=False)
+class AnnealedMemory(Memory):
+    """A search in all variables at once, which falls back on 1-D annealing when it fails.
+
+    One of the paper's cycles may take several generations, one for each sweep of the variables.
+
+    Attributes
+    ----------
+    opening : the best record when the paper's cycle began.
+    sweeps_left : the sweeps without a gain that will end the 1-D annealing, or 0 outside it.
+    """
+
+    metropolis: Metropolis = field(default_factory=Metropolis)
+    opening: Point = field(init=False)
+    sweeps_left: int = 0
+
+    def cycle(self, context: Context) -> Search[None]:
+        if not self.sweeps_left:
+            self.opening = self.best
+            if not (yield from self._search(context)):
+                self.sweeps_left = _IDLE_SWEEPS
+        if self.sweeps_left:
+            before = self.best
+            yield from self._sweep(context)
+            self.sweeps_left = _IDLE_SWEEPS if self.best.beats(before) else self.sweeps_left - 1
+        if not self.sweeps_left:
+            self.metropolis.cool(self.opening, self.best)
+            yield from self._close(context)
+
+    @abstractmethod
+    def _search(self, context: Context) -> Search[bool]:
+        """Make the method's own moves, and say whether they succeeded."""
+
+    def _close(self, context: Context) -> Search[None]:
+        """End one of the paper's cycles."""
+        self._stop_if_converged()
+        yield from ()
+
+    def _sensitivities(self) -> Floats:
+        """The slopes that order and direct a sweep."""
+        return sensitivities(landmarks(self.population), self.best)
+
+    def _follow_gain(self, context: Context) -> Search[None]:
+        """React to a new best record in a sweep."""
+        yield from ()
+
+    def _sweep(self, context: Context) -> Search[None]:
+        """Move each variable, the most sensitive first, and mirror each move that fails."""
+        rng, slopes = context.rng, self._sensitivities()
+        for variable in np.argsort(-np.abs(slopes), kind="stable"):
+            best, u = self.best, self.best.u.copy()
+            u[variable] = perturb(u[variable], slopes[variable] or rng.normal(), rng.random())
+            tried = yield Batch(u, "1-D annealing")
+            if not tried[0].beats(best):
+                tried += yield Batch(mirror(u, best.u), "1-D annealing")
+            self._judge(context, tried.ranked()[0])
+            if self.best.beats(best):
+                yield from self._follow_gain(context)
+
+    def _judge(self, context: Context, trial: Point) -> bool:
+        """Put a design in the worst one's place if Metropolis' rule accepts it, and say so."""
+        accepted = self.metropolis.accepts(trial, self.best, context.rng)
+        return accepted and self._replace(trial) is not None

@@ -1,0 +1,1 @@
+"""Steps that the three papers of Lamberti and co-workers share."""

@@ -1,0 +1,142 @@
+"""The local search for residuals: Gauss-Newton steps in a trust region."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import Context, Point, Search
+from ..core.types import Floats, Mask
+from .damped_step import damped_step
+from .derivatives import outputs
+from .search import LocalSearch
+
+_LARGEST_RADIUS = 4.0
+_SHRINKS = 8
+_BENDS = 3
+_BROYDEN_STEPS = 6
+_CONVERGED = 1e-11
+_CRAWL = 3e-4
+
+
+class _Trial(NamedTuple):
+    """`fall` and `promised` are fractions of the sum of squares."""
+
+    point: Point
+    step: Floats
+    residuals: Floats
+    fall: float
+    promised: float
+
+
+@dataclass(eq=False)
+class GaussNewton(LocalSearch):
+    """
+    Attributes
+    ----------
+    misled : whether `F` rose where the sum of squares fell, so that `R` is not what is behind it.
+    idle : the variables that are on a bound or hardly act at the current design.
+    patient : whether to go on to the last digits, however slowly they come.
+    crawling : whether it gave up for that reason. Slow convergence with idle variables hints that
+        there is a better minimum elsewhere.
+    stride : the furthest that a variable moved in the last iteration.
+    """
+
+    misled: bool = False
+    idle: Mask | None = None
+    patient: bool = False
+    crawling: bool = False
+    stride: float = 0.0
+
+    def iterate(self, context: Context, rival: Point | None) -> Search[None]:
+        yield from super().iterate(context, rival)
+        if not (self.done or self.patient) and len(self.gains) > 1:
+            before, last = self.gains[-2:]
+            behind = rival is not None and not self.point.beats(rival)
+            slow = behind or (last > before / 20 and bool(np.any(self.idle)))
+            # On a plateau the gains are as small, but the steps are long.
+            settled = self.stride < 0.05 and max(before, last) < _CRAWL * abs(self.point.f)
+            self.done = self.crawling = slow and settled
+
+    def _step(self, context: Context) -> Search[float]:
+        start = self.point
+        jacobian = yield from self.slopes.jacobian(context, self.coordinates, start)
+        effects = np.abs(jacobian).max(axis=0)
+        self.idle = (effects <= 0.01 * effects.max()) | (start.u == 0) | (start.u == 1)
+        for _ in range(_SHRINKS):
+            trial = yield from self._try(jacobian)
+            if trial is None or trial.fall > 0:
+                break
+            self.radius = min(self.radius, float(np.linalg.norm(trial.step))) / 3
+
+        # Broyden's update gives further steps for one evaluation each, while they pay. They come
+        # one after another, so with many variables they are few, to keep workers busy.
+        extra = 0 if self.slopes.exact else 1 if context.space.dim > 12 else _BROYDEN_STEPS
+        fresh = True
+        while trial is not None and trial.fall > 0:
+            surprise = trial.residuals - _residuals(self.point) - jacobian @ trial.step
+            self._accept(trial, fresh)
+            fresh = False
+            if extra == 0 or trial.fall < 0.1:
+                break
+            jacobian = jacobian + np.outer(surprise, trial.step / (trial.step @ trial.step))
+            trial, extra = (yield from self._try(jacobian, correct=False)), extra - 1
+        self.stride = float(
+            np.abs(np.subtract(*map(self.coordinates, (start.u, self.point.u)))).max()
+        )
+        return 0.0 if self.misled else start.f - self.point.f
+
+    def _accept(self, trial: _Trial, fresh: bool) -> None:
+        ratio, length = trial.fall / trial.promised, float(np.linalg.norm(trial.step))
+        self.settling = fresh and ratio > 0.3 and length < self.radius / 2
+        if ratio > 0.5:
+            self.radius = min(max(self.radius, 2 * length), _LARGEST_RADIUS)
+        elif ratio < 0.2 and fresh:
+            self.radius = length / 2
+        if trial.point.f > self.point.f:
+            self.misled = trial.fall > 1e-3 and not self.slopes.noise
+        else:
+            self.point = trial.point
+
+    def _try(self, jacobian: Floats, *, correct: bool = True) -> Search[_Trial | None]:
+        """Take a step, and bend it if the valley curves. None if the model promises nothing."""
+        coordinates, y = self.coordinates, self.coordinates(self.point.u)
+        residuals = _residuals(self.point)
+        size = np.abs(residuals).max()
+        if size == 0:
+            return None
+        scaled, slopes = residuals / size, jacobian / size  # so that no square overflows
+        bounds = -y * coordinates.movable, (coordinates.upper - y) * coordinates.movable
+        step, inverse = damped_step(slopes, scaled, self.radius, *bounds)
+        change = slopes @ step
+        promised = float(-change @ (2 * scaled + change) / (scaled @ scaled))
+        if abs(promised) < _CONVERGED or np.abs(step).max() < 1e-15:
+            return None
+
+        def attempt(step: Floats) -> Search[_Trial]:
+            point = yield from self._evaluate(coordinates.unit(y + step))
+            reached = outputs(point, "R")
+            if reached is None or np.abs(reached).max() > 1e50 * size:
+                return _Trial(point, step, residuals, -np.inf, promised)
+            fall = 1 - float(np.sum((reached / size) ** 2) / (scaled @ scaled))
+            taken = coordinates(point.u) - y
+            return _Trial(point, taken if taken.any() else step, reached, fall, abs(promised))
+
+        best = trial = yield from attempt(step)
+        straight, limit = trial.step, 0.7 * np.linalg.norm(step)
+        for _ in range(_BENDS if correct else 0):
+            if not -np.inf < trial.fall < 0.5 * promised:
+                break
+            # What the linear model missed is the residuals' curvature along the step.
+            bend = -inverse @ (trial.residuals / size - scaled - slopes @ straight)
+            if not 1e-4 * limit < np.linalg.norm(bend) < limit:
+                break
+            trial, limit = (yield from attempt(trial.step + bend)), 0.7 * np.linalg.norm(bend)
+            best = max(best, trial, key=lambda one: one.fall)
+        return best
+
+
+def _residuals(point: Point) -> Floats:
+    residuals = outputs(point, "R")
+    assert residuals is not None
+    return residuals

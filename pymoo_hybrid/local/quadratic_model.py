@@ -1,0 +1,67 @@
+"""The quadratic program at one design, and the merit by which its steps are judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.types import Floats, Immutable, Indices
+from .coordinates import Coordinates
+from .linear_model import Constraints
+from .quadratic_program import Solution, constrained_step
+from .rounding import rounded_step
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticModel(Immutable):
+    """
+    Attributes
+    ----------
+    y : the design, in `coordinates`.
+    margin : how far inside its constraints a step aims, so that noise does not carry it out.
+    likely : the constraints that were active at the last step.
+    """
+
+    coordinates: Coordinates
+    y: Floats
+    f: float
+    gradient: Floats
+    hessian: Floats
+    constraints: Constraints
+    margin: float
+    likely: Indices | None = None
+
+    def solve(self, radius: float, error: Floats | float = 0.0) -> Solution:
+        """The best step within the radius, if the constraints turn out `error` above the model."""
+        coordinates, normals = self.coordinates, self.constraints.normals
+        values = self.constraints.values + error + self.margin
+        lower = np.maximum(-self.y, -radius) * coordinates.movable
+        upper = np.minimum(coordinates.upper - self.y, radius) * coordinates.movable
+        program = self.gradient, self.hessian, normals, values
+        step, multipliers, excess = constrained_step(*program, lower, upper, self.likely)
+        discrete = coordinates.space.discrete
+        if (discrete & coordinates.movable).any():
+            # A constraint that real variables can meet again has only its price, and is no wall.
+            priced = np.linalg.norm(normals[:, ~discrete], axis=1) > 0.1
+            gradient = self.gradient + multipliers[priced] @ normals[priced]
+            walls = normals[~priced], values[~priced]
+            step = rounded_step(coordinates, self.y, step, gradient, self.hessian, *walls)
+            if not discrete.all():  # the real variables make up for the rounding
+                bounds = np.where(discrete, step, lower), np.where(discrete, step, upper)
+                step = constrained_step(*program, *bounds, self.likely).step
+        return Solution(step, self.constraints.net(multipliers), excess)
+
+    def predict(self, step: Floats) -> tuple[float, Floats]:
+        """The objective and the constraints after a step."""
+        f = self.f + float(self.gradient @ step + step @ self.hessian @ step / 2)
+        return f, self.constraints.values + self.constraints.normals @ step
+
+    def gain(self, f: float, values: Floats, solution: Solution) -> float:
+        """The fall of the objective, less about what it will cost to meet the constraints again."""
+        before, after = np.maximum(self.constraints.values, 0), np.maximum(values, 0)
+        worst_eased = float(before.max(initial=0) - after.max(initial=0))
+        if solution.excess > 0:
+            return worst_eased  # feasibility is out of this step's reach, and nothing else counts
+        prices = solution.multipliers
+        # The worst violation has a price too, or constraints that were idle could be ignored.
+        floor = 0.1 * max(prices.sum(), np.abs(self.gradient).sum())
+        return self.f - f + float(1.5 * prices @ (before - after) + floor * worst_eased)

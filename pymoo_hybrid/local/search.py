@@ -1,0 +1,67 @@
+"""What all local searches share: one iteration a cycle, and knowing when to stop."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core import Batch, Context, Point, Search
+from ..core.types import Floats, History
+from .coordinates import Coordinates
+from .derivatives import Slopes
+
+_WINDOW = 5
+_HOPE = 10.0
+
+
+@dataclass(eq=False)
+class LocalSearch(ABC):
+    """
+    Attributes
+    ----------
+    point : the current design. It may be infeasible, or worse than `best`.
+    best : the best design that this search has met.
+    settling : whether the last step went all the way to its model's minimum, as foretold.
+    gains : what each iteration gained; infinite if it only made ready for later gains.
+    """
+
+    coordinates: Coordinates
+    slopes: Slopes
+    point: Point
+    best: Point
+    radius: float = 1.0
+    gains: History[float] = field(default_factory=History)
+    settling: bool = False
+    done: bool = False
+
+    @abstractmethod
+    def _step(self, context: Context) -> Search[float]:
+        """Move `point` and return the gain, which is 0 if no step gains."""
+
+    def iterate(self, context: Context, rival: Point | None) -> Search[None]:
+        """Take one step. Give up when the gains die away, or will not catch the rival."""
+        if not self.gains:
+            self.point = yield from self.slopes.begin(context, self.coordinates, self.point)
+        gain = 0.0 if self.point.failed else (yield from self._step(context))
+        if gain == 0 and not self.point.failed:
+            quieter = yield from self.slopes.find_less_noise(context, self.coordinates, self.point)
+            if quieter:
+                self.radius, gain = max(self.radius, 0.01), np.inf
+        self.gains = self.gains.then(gain)
+        recent, total = sum(self.gains[-_WINDOW:]), sum(g for g in self.gains if g < np.inf)
+        behind = self.point.f - rival.f if rival is not None and rival.cv == 0 else 0.0
+        self.done = (
+            gain == 0
+            or len(self.gains) > 100 + (5 if behind > 0 else 15) * context.space.dim
+            or self.gains[-8 * _WINDOW :] == (np.inf,) * 8 * _WINDOW
+            or (len(self.gains) > _WINDOW and recent < 1e-9 * min(abs(self.point.f), total))
+            or (self.settling and 10 * gain < behind)
+            or (len(self.gains) > 2 * _WINDOW and _HOPE * recent < behind)
+        )
+
+    def _evaluate(self, u: Floats, gradients: bool = True) -> Search[Point]:
+        wanted = gradients and bool(self.slopes.exact)
+        (point,) = yield Batch(u, "local step", gradients=wanted, complete=True)
+        if point.beats(self.best):
+            self.best = point
+        return point

@@ -1,0 +1,209 @@
+"""The local search for a scalar objective: sequential quadratic programming in a trust region.
+
+Without constraints it is a quasi-Newton method.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import Context, Point, Search
+from ..core.types import Floats
+from .curvature import Curvature, bfgs_update
+from .derivatives import outputs
+from .linear_model import Constraints
+from .quadratic_model import QuadraticModel
+from .quadratic_program import Solution
+from .search import LocalSearch
+from .stale_columns import StaleColumns
+
+_LARGEST_RADIUS, _SMALLEST_RADIUS = 1.5, 1e-10
+_SHRINKS = 8
+_MARGIN = 1e-12
+_MANY_VARIABLES = 20
+_SETTLING_STEPS = 5
+
+
+class _Trial(NamedTuple):
+    point: Point
+    length: float
+    solution: Solution
+    gain: float
+    promised: float
+
+
+class _LastStep(NamedTuple):
+    """Where it began, the Lagrangian's gradient there, and its multipliers in the user's units."""
+
+    y: Floats
+    lagrangian: Floats
+    multipliers: Floats
+
+
+@dataclass(eq=False)
+class SQP(LocalSearch):
+    """
+    Attributes
+    ----------
+    last_restored : the ledger's length when the search last looked for a feasible design.
+    hessian : without constraints, the curvature from all steps. With them old steps mislead, as
+        the multipliers change.
+    """
+
+    curvature: Curvature = field(default_factory=Curvature)
+    last: _LastStep | None = None
+    columns: StaleColumns | None = None
+    last_restored: int = 0
+    hessian: Floats | None = None
+
+    def _step(self, context: Context) -> Search[float]:
+        model, radius = (yield from self._model(context)), self.radius
+        trial = yield from self._best_trial(context, model)
+        if trial is None and self.columns is not None and self.columns.ages.any():
+            self.columns, self.radius = None, radius
+            return (yield from self._step(context))
+        if trial is None:
+            yield from self._restore(context, model)
+            return 0.0
+        self.point = trial.point
+        if trial.solution.excess > 0:
+            self.last = None  # these multipliers price the excess, not the objective
+            return np.inf
+        prices, constraints = trial.solution.multipliers, model.constraints
+        lagrangian = model.gradient + prices @ constraints.normals
+        self.last = _LastStep(model.y, lagrangian, prices / constraints.sizes)
+        if len(context.ledger) - self.last_restored > (8 if self.slopes.exact else 30):
+            yield from self._restore(context, model)
+        return trial.gain
+
+    def _model(self, context: Context) -> Search[QuadraticModel]:
+        coordinates, point, columns = self.coordinates, self.point, self.columns
+        measured = coordinates.movable
+        if columns is not None and len(self.gains) >= _SETTLING_STEPS:
+            measured = columns.due()
+        slopes, plain = self.slopes, not context.problem.has_constraints()
+        if self.hessian is not None:
+            slopes = slopes.for_curvature(point.f, self.hessian.diagonal().max())
+        jacobian = yield from slopes.jacobian(context, coordinates, point, measured)
+        if columns is not None:
+            jacobian[:, ~measured] = columns.jacobian[:, ~measured]
+        y, gradient = coordinates(point.u), jacobian[0].copy()
+        first_residual = 1 + context.problem.n_constr
+        constraints = Constraints.at(point, jacobian[1:first_residual], context.problem.n_eq_constr)
+
+        pulls, likely, held = np.abs(gradient), None, len(constraints.values) > 0
+        if self.last is not None:
+            prices = self.last.multipliers * constraints.sizes
+            likely = np.flatnonzero(prices > 1e-7 * prices.max(initial=0))
+            change = gradient + prices @ constraints.normals - self.last.lagrangian
+            self.curvature = self.curvature.with_pair(y - self.last.y, change)
+            pulls = pulls + prices[likely] @ np.abs(constraints.normals[likely])
+            held = pulls.sum() > 1.5 * np.abs(gradient).sum()
+
+        typical, self.columns = pulls.mean() or 1.0, None
+        if len(jacobian) > first_residual and (residuals := outputs(point, "R")) is not None:
+            hessian = _gauss_newton(gradient, jacobian[first_residual:], residuals, typical)
+        elif held and coordinates.logarithmic.mean() > 0.5:
+            # A sizing problem. Its terms are near power laws, whose curvature in the logarithms
+            # is about their slope, so the slopes say more than old steps do.
+            diagonal = 0.4 * np.where(coordinates.logarithmic, pulls, typical) + 1e-4 * typical
+            many = len(y) >= _MANY_VARIABLES
+            recent = self.curvature.latest(_SETTLING_STEPS) if many else self.curvature
+            hessian = recent.matrix(diagonal, rescale=False)
+            if many and self.last is not None and not self.slopes.exact:
+                stakes = pulls * np.abs(y - self.last.y)
+                self.columns = StaleColumns.after(columns, jacobian, measured, stakes)
+        elif self.hessian is not None and len(self.curvature.pairs) >= _SETTLING_STEPS:
+            hessian = self.hessian = bfgs_update(self.hessian, *self.curvature.pairs[-1])
+        else:
+            hessian = self.curvature.matrix(np.full(len(y), typical), rescale=True)
+            self.hessian = hessian if plain else None
+        margin = _MARGIN + 2 * self.slopes.noise
+        return QuadraticModel(
+            coordinates, y, point.f, gradient, hessian, constraints, margin, likely
+        )
+
+    def _best_trial(self, context: Context, model: QuadraticModel) -> Search[_Trial | None]:
+        """Shrink the region until a step gains. Where slopes are dear, then try bolder ones."""
+        for _ in range(_SHRINKS):
+            trial = yield from self._corrected(context, model, self.radius)
+            if trial is None or trial.gain > 0:
+                break
+            self.radius = min(self.radius, trial.length) / 4
+            if self.radius < _SMALLEST_RADIUS:
+                break
+        if trial is None or trial.gain <= 0:
+            return None
+
+        dear = not self.slopes.exact and context.space.dim >= 8
+        for _ in range(3 if dear else 0):
+            if trial.gain < 0.7 * trial.promised:
+                break
+            model = replace(model, hessian=model.hessian / 2)
+            bolder = yield from self._corrected(
+                context, model, 2 * min(trial.length, _LARGEST_RADIUS)
+            )
+            if bolder is None or bolder.gain <= trial.gain:
+                break
+            trial = bolder
+
+        ratio = trial.gain / trial.promised
+        growth = 2.0 if ratio > 0.5 else 1.0 if ratio > 0.2 else 0.5
+        self.radius = min(
+            growth * max(self.radius, trial.length), 8 * trial.length, _LARGEST_RADIUS
+        )
+        return trial
+
+    def _corrected(
+        self, context: Context, model: QuadraticModel, radius: float
+    ) -> Search[_Trial | None]:
+        """A step, solved again with the constraints' observed error for as long as that helps.
+
+        Returns None if the model promises nothing.
+        """
+        solution = model.solve(radius)
+        step, error, best = solution.step, np.zeros_like(model.constraints.values), None
+        promised = model.gain(*model.predict(step), solution)
+        if promised <= (0 if solution.excess else 1e-14 * abs(model.f)):
+            return None
+        exact, discrete = self.slopes.exact, context.space.discrete.any()
+        corrections = 6 if discrete else 1 if exact else min(1 + context.space.dim // 8, 4)
+        for remaining in reversed(range(1 + corrections)):
+            point = yield from self._evaluate(self.coordinates.unit(model.y + step))
+            if point.failed:
+                return best or _Trial(point, np.abs(step).max(), solution, -np.inf, promised)
+            step, reached = self.coordinates(point.u) - model.y, model.constraints.of(point)
+            gain, linear = model.gain(point.f, reached, solution), model.predict(step)[1]
+            if best is None or gain > best.gain:
+                best = _Trial(point, np.abs(step).max(), solution, gain, promised)
+            elif not discrete:
+                break
+            lost_to_constraints = model.gain(point.f, linear, solution) - gain
+            good = gain > (0.5 if exact else 0.8) * promised
+            if good or lost_to_constraints < 0.1 * promised or not remaining:
+                break
+            # With discrete values the errors must add up, or two designs could take turns.
+            error = np.maximum(error, reached - linear) if discrete else reached - linear
+            step = model.solve(radius, error).step
+        return best
+
+    def _restore(self, context: Context, model: QuadraticModel) -> Search[None]:
+        """Find a feasible design near the current one, so that a run may end at any time."""
+        self.last_restored, point = len(context.ledger), self.point
+        for _ in range(4):
+            if point.cv == 0 or point.failed:
+                return
+            y, values = self.coordinates(point.u), model.constraints.of(point)
+            back = replace(model, y=y, gradient=np.zeros_like(y))
+            solution = back.solve(1.0, values + 0.3 * values.clip(0) - model.constraints.values)
+            if solution.excess > 0:
+                return
+            point = yield from self._evaluate(self.coordinates.unit(y + solution.step), False)
+
+
+def _gauss_newton(gradient: Floats, jacobian: Floats, residuals: Floats, floor: float) -> Floats:
+    """The curvature of an objective that rises with the residuals' sum of squares."""
+    squares = residuals @ jacobian
+    ratio = np.linalg.norm(gradient) / (np.linalg.norm(squares) or 1.0)
+    return ratio * jacobian.T @ jacobian + 1e-3 * floor * np.eye(len(gradient))

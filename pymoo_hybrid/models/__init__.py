@@ -1,0 +1,1 @@
+"""Cheap stand-ins for the problem, fitted to the ledger."""

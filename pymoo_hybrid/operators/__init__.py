@@ -1,0 +1,1 @@
+"""Moves in the unit box that keep no state of their own."""

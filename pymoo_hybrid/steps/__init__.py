@@ -1,1 +1,0 @@
-"""Moves that several methods share. They work in the unit box."""

@@ -1,0 +1,1 @@
+"""Rules that decide which search gets the next evaluations."""

@@ -1,0 +1,80 @@
+"""What a study leaves in its journal, so that a report needs nothing else."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from problems.calibration.measurements import Measurements
+
+from ...core.types import Floats
+from ..file.goals import Constraint, Objective
+
+# Outputs that a study's problem adds to pymoo's, and the journal keeps.
+CONSTRAINED = "constrained"  # each constraint's value, in the user's units
+RESIDUALS = "residuals"  # `R` before a robust loss
+
+
+@dataclass(frozen=True)
+class Series:
+    """The measurements of one column that are not missing."""
+
+    name: str
+    at: list[float]
+    measured: list[float]
+    deviation: list[float]
+
+
+@dataclass
+class Notes:
+    """Names, senses, limits and measurements.
+
+    `source` identifies a Python model's code. With `ranked`, the largest variables matter most.
+    Residuals after the first `n_measured` are penalties.
+    """
+
+    title: str = ""
+    units: dict[str, str] = field(default_factory=dict)
+    objectives: list[Objective] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+    position: str = "Measurement number"
+    source: str = ""
+    ranked: bool = False
+    n_measured: int | None = None
+
+    def stored(self) -> dict[str, Any]:
+        return {"study": asdict(self)}
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> Self:
+        """Empty for a journal that no study wrote."""
+        given = dict(stored.get("study", {}))
+        kinds = {"objectives": Objective, "constraints": Constraint, "series": Series}
+        for key, kind in kinds.items():
+            given[key] = [kind(**one) for one in given.get(key, [])]
+        return cls(**given)
+
+    def predictions(self, residuals: Floats) -> list[Floats]:
+        """The model's output for each series, from its weighted residuals."""
+        ends = np.cumsum([len(one.measured) for one in self.series])
+        parts = zip(self.series, np.split(residuals, ends[:-1]), strict=True)
+        return [one.measured + part * one.deviation for one, part in parts]
+
+
+def series_of(data: Measurements, headings: dict[Any, str], at: Floats | None) -> list[Series]:
+    """Each experiment, placed along `at` or else by the measurements' numbers."""
+    return [
+        Series(
+            headings.get(one.label, "Response" if one.label is None else str(one.label)),
+            (np.flatnonzero(one.present) + 1.0 if at is None else at[one.present]).tolist(),
+            one.measured[one.present].tolist(),
+            one.deviation.tolist(),
+        )
+        for one in data.experiments
+    ]
+
+
+def residuals_of(individual: Any) -> Floats | None:
+    """A design's weighted residuals before any robust loss, if the problem gives them."""
+    return individual.get(RESIDUALS if individual.has(RESIDUALS) else "R")
