@@ -6,6 +6,7 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.problem import Problem
 
+from ..tables.wording import counted
 from .types import Floats
 
 EQUALITY_TOLERANCE = default_config()["cv_eq"]["eps"]
@@ -60,7 +61,7 @@ def _stack(individuals: Sequence[Individual], name: str, size: int) -> Floats:
         if not isinstance(row, np.ndarray) or row.shape != (size,):
             if (count := _count(individual, name)) != size:
                 raise ValueError(
-                    f"Each design needs {size} value(s) in {name}, but one has {count}. "
+                    f"Each design needs {counted(size, 'value')} in {name}, but one has {count}. "
                     "Evaluate the designs, or set their values, before telling them."
                 )
             row = np.ravel(row).astype(float)  # a value set by hand may be a scalar or a list

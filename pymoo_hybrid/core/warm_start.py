@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSampling
 
+from ..tables.wording import counted
 from .ledger import GIVEN, Entries
 from .outcomes import is_evaluated, read_outcomes
 from .space import SearchSpace
@@ -50,8 +51,8 @@ def read_warm_start(sampling: Any, problem: Problem, space: SearchSpace) -> Warm
         raise ValueError(f"In design {index} of sampling=, {space.fault(values[index])}.")
     if not valid.all():
         warnings.warn(
-            f"{np.sum(~valid)} evaluated design(s) of sampling= are left out as invalid for this "
-            f"problem. In the first, {space.fault(values[valid.argmin()])}.",
+            f"Left out as invalid for this problem: {counted(np.sum(~valid), 'evaluated design')} "
+            f"of sampling=. In the first, {space.fault(values[valid.argmin()])}.",
             stacklevel=2,
         )
 

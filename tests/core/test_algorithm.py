@@ -87,7 +87,7 @@ def test_a_design_changed_after_asking_is_taken_as_told():
 def test_telling_without_values_is_refused_and_can_be_put_right():
     algorithm = started(Jaya(), 20)
     asked = algorithm.ask()
-    with pytest.raises(ValueError, match=r"1 value\(s\) in F"):
+    with pytest.raises(ValueError, match=r"1 value in F"):
         algorithm.tell(asked)
     assert algorithm.tell(Evaluator().eval(Parabola(), asked)).n_eval == 20
 
