@@ -9,7 +9,8 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
-from .axes import axes_or_new
+from pymoo_hybrid.tables.axes import axes_or_new
+
 from .tables import Labels
 from .types import Floats, Indices, Mask
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._shared.axes import axes_or_new, literal
 from .._shared.types import Floats
 from .measurements import Measurements, split
 
+# pymoo_hybrid is imported on use, so that `import problems` does not wait for it.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -30,6 +30,8 @@ class Curve(NamedTuple):
         return np.arange(len(self.measured)) if self.at is None else self.at
 
     def legend(self, what: str) -> str:
+        from pymoo_hybrid.tables.axes import literal
+
         return what.capitalize() if self.label is None else f" {literal(self.label)}, {what}"
 
 
@@ -76,6 +78,8 @@ def plot_residuals(drawn: list[Curve], xlabel: str | None, ylabel: str, ax: Axes
 
 
 def plot_convergence(result: Any, ax: Axes | None) -> Axes:
+    from pymoo_hybrid.tables.axes import axes_or_new
+
     table = _convergence(result)
     ax = axes_or_new(ax)
     ax.step(table["evaluations"], table["F"], where="post")
@@ -112,6 +116,8 @@ def _spread(at: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _labelled(ax: Axes | None, drawn: list[Curve], xlabel: str | None, ylabel: str) -> Axes:
+    from pymoo_hybrid.tables.axes import axes_or_new, literal
+
     ax = axes_or_new(ax)
     default = "Measurement number" if drawn[0].at is None else "Position"
     ax.set(xlabel=literal(xlabel or default), ylabel=literal(ylabel))

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._shared.axes import axes_or_new
 from .._shared.types import Floats
 from .mesh import FIRST_ANGLE, RING_EDGES, SECTORS_IN_RING
 
+# pymoo_hybrid is imported on use, so that `import problems` does not wait for it.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -24,6 +24,8 @@ def polar_grid(semi_axes: Floats, radii: Floats) -> Floats:
 
 
 def plot_field(grid: Floats, values: Floats, label: str, title: str, ax: Axes | None) -> Axes:
+    from pymoo_hybrid.tables.axes import axes_or_new
+
     ax = axes_or_new(ax)
     bands = ax.contourf(grid[..., 0], grid[..., 1], values.clip(0), levels=14)
     return _finish(ax, bands, label, title)
@@ -31,6 +33,8 @@ def plot_field(grid: Floats, values: Floats, label: str, title: str, ax: Axes | 
 
 def plot_points(points: Floats, values: Floats, label: str, title: str, ax: Axes | None) -> Axes:
     """Signed values on a scale that is grey at zero. NaN leaves a gap."""
+    from pymoo_hybrid.tables.axes import axes_or_new
+
     ax, shown = axes_or_new(ax), np.isfinite(values)
     limit = np.abs(values[shown]).max(initial=0) or 1.0
     size = np.clip(15_000 / len(points), 1, 40)
@@ -42,6 +46,8 @@ def plot_points(points: Floats, values: Floats, label: str, title: str, ax: Axes
 def plot_sectors(
     semi_axes: Floats, values: Floats, label: str, title: str, ax: Axes | None
 ) -> Axes:
+    from pymoo_hybrid.tables.axes import axes_or_new
+
     ax, grid = axes_or_new(ax), polar_grid(semi_axes, RING_EDGES)
     pieces = np.repeat(values.reshape(-1, SECTORS_IN_RING), _ARC_STEPS, axis=1)
     return _finish(ax, ax.pcolormesh(grid[..., 0], grid[..., 1], pieces), label, title)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..tables.wording import counted
 from . import plots
 from .indicators import Coverage
 from .runs import Key, Run
@@ -72,7 +73,7 @@ class Comparison:
         lines = [
             shown.to_string(formatters=formatters, float_format="{:.5g}".format, na_rep=""),
             "",
-            f"Seeds: {len(self._seeds)}. Budget: {self._n_eval:,} evaluations. "
+            f"Seeds: {len(self._seeds)}. Budget: {counted(self._n_eval, 'evaluation')}. "
             f"Score, lower is better: {self._describe_scores()}.",
         ]
         if len(self._algorithms) > 1:

@@ -9,10 +9,11 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from tqdm import tqdm
 
+from ..tables.wording import counted
 from . import inputs
 from .comparison import Comparison
-from .processes import execute_all
 from .runs import Job, Key
+from .schedule import execute_all
 from .scores import own_front
 
 
@@ -76,7 +77,8 @@ def compare(
     if failed:
         first = failed[0]
         warnings.warn(
-            f"{len(failed)} of {len(jobs)} runs failed and rank last. The first was "
+            f"{len(failed)} of {counted(len(jobs), 'run')} failed. Failed runs rank last. "
+            "The first was "
             f"{first.algorithm} on {first.problem} with seed {first.seed}: {runs[first].error}",
             stacklevel=2,
         )

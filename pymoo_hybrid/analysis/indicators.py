@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.indicator import Indicator
 
+from ..tables.wording import counted
 from .fronts import weakly_dominates
 
 
@@ -52,6 +53,7 @@ class Coverage(Indicator):
             return 1.0
         if F.shape[1] != self.other.shape[1]:
             raise ValueError(
-                f"A front of {F.shape[1]} objectives cannot cover one of {self.other.shape[1]}."
+                f"A front of {counted(F.shape[1], 'objective')} "
+                f"cannot cover one of {self.other.shape[1]}."
             )
         return float(weakly_dominates(F, self.other).any(axis=0).mean())

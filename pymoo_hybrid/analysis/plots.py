@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .axes import axes_or_new, literal
+from ..tables.axes import axes_or_new, literal
 from .scores import Scorer
 from .statistics import quantile
 

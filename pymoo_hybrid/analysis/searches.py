@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.ledger import GIVEN
 from ..core.result import HybridResult
-from .axes import axes_or_new, literal
+from ..tables.axes import axes_or_new, literal
 
 if TYPE_CHECKING:
     import pandas as pd

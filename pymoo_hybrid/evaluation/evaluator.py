@@ -16,6 +16,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from ..core.checks import check_count, check_range
+from ..tables.wording import counted
 from .encoding import encode_design
 from .journal import all_finite
 from .runners import Runner, runner_for
@@ -172,7 +173,8 @@ class DurableEvaluator(Evaluator):
             self._writer.retract(list(failures))  # the fault is the model's, not the designs'
         self._first_failures = {}
         raise EvaluationError(
-            f"The first {len(failures)} evaluation(s) all failed. The first error was:\n"
+            f"The first {counted(len(failures), 'evaluation')} "
+            f"{'failed' if len(failures) == 1 else 'all failed'}. The first error was:\n"
             f"{next(iter(failures.values()))}"
         )
 

@@ -1,42 +1,70 @@
-"""Worker processes that can be timed out, and whose death costs one evaluation."""
+"""Worker processes that can be timed out, and whose death costs one item of work."""
 
 import contextlib
+import math
 import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Generator
 from multiprocessing.connection import wait
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
-import numpy as np
 import psutil
 
-from .task import Outcome, Task
-
-Queue: TypeAlias = deque[tuple[int, np.ndarray]]
-"""Numbered designs. The caller may add to it while the results come in."""
-
-Results: TypeAlias = Generator[tuple[int, Outcome], None, None]
+Item_contra = TypeVar("Item_contra", contravariant=True)
+Result_co = TypeVar("Result_co", covariant=True)
 
 _POLL_SECONDS = 0.5
 _STARTED = "started"
 _starting = threading.Lock()
 
 
+class Loss(NamedTuple):
+    """How a worker ended without a result. `timeout` is the limit that it overran, if any."""
+
+    exit_code: int
+    timeout: float | None
+    seconds: float
+
+
+class Work(Protocol[Item_contra, Result_co]):
+    """What workers do with each item of a queue. A worker keeps the copy that it started with."""
+
+    @property
+    def parcel(self) -> bytes:
+        """The work, pickled for a worker that is not forked."""
+
+    def can_reuse(self, earlier: Self) -> bool:
+        """Whether a worker that started with `earlier` may be given another item."""
+
+    def request(self, item: Item_contra) -> Any:
+        """The message that asks a worker for an item's result."""
+
+    def answer(self, request: Any) -> Result_co:
+        """Compute a result, in the worker."""
+
+    def lost(self, item: Item_contra, loss: Loss) -> Result_co:
+        """What stands for the result of a worker that died or timed out."""
+
+
 class Processes:
-    """Up to `count` workers, which last from batch to batch."""
+    """Up to `count` workers, which last from batch to batch if the work allows it."""
 
     def __init__(self, count: int, timeout: float | None) -> None:
         self._count, self._timeout = count, timeout
         self._workers: list[_Worker] = []
 
-    def run(self, task: Task, queue: Queue) -> Results:
+    def run(
+        self, task: Work[Item_contra, Result_co], queue: deque[tuple[int, Item_contra]]
+    ) -> Generator[tuple[int, Result_co], None, None]:
+        """Empty a queue of numbered items, which may grow, and yield each result as it arrives."""
         while True:
-            self._deal(task, queue)
+            self._dispatch(task, queue)
             busy = [worker for worker in self._workers if worker.number is not None]
             if not busy:
                 return
@@ -46,15 +74,17 @@ class Processes:
                 if (outcome := self._collect(worker)) is not None:
                     number, worker.number = worker.number, None
                     assert number is not None
+                    if isinstance(outcome, Loss):
+                        outcome = task.lost(worker.item, outcome)
                     yield number, outcome
 
     def close(self) -> None:
         while self._workers:
             self._workers.pop().end()
 
-    def _deal(self, task: Task, queue: Queue) -> None:
+    def _dispatch(self, task: Work[Any, Any], queue: deque[tuple[int, Any]]) -> None:
         for worker in [worker for worker in self._workers if worker.number is None]:
-            if worker.task.problem is not task.problem or not worker.process.is_alive():
+            if not task.can_reuse(worker.task) or not worker.process.is_alive():
                 self._dismiss(worker)
             elif queue:
                 worker.give(task, *queue.popleft())
@@ -63,10 +93,11 @@ class Processes:
             self._workers[-1].give(task, *queue.popleft())
 
     def _time_left(self, worker: "_Worker") -> float:
-        return np.inf if self._timeout is None else self._timeout - worker.seconds
+        return math.inf if self._timeout is None else self._timeout - worker.seconds
 
-    def _collect(self, worker: "_Worker") -> Outcome | None:
-        alive = worker.process.is_alive()  # asked first, so that its last words are still read
+    def _collect(self, worker: "_Worker") -> Any:
+        """The worker's result, a `Loss`, or None while it is still at work."""
+        alive = worker.process.is_alive()  # asked first, so that its last message is still read
         try:
             while worker.pipe.poll():
                 if (message := worker.pipe.recv()) != _STARTED:
@@ -78,11 +109,7 @@ class Processes:
             return None
         seconds = worker.seconds
         self._dismiss(worker)
-        if alive:
-            return Outcome({}, f"Timeout: no result within {self._timeout:g} s.", seconds)
-        return Outcome(
-            {}, f"The worker process died (exit code {worker.process.exitcode}).", seconds
-        )
+        return Loss(worker.process.exitcode or 0, self._timeout if alive else None, seconds)
 
     def _dismiss(self, worker: "_Worker") -> None:
         self._workers.remove(worker)
@@ -90,15 +117,16 @@ class Processes:
 
 
 class _Worker:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Work[Any, Any]) -> None:
         self.task = task
         self.number: int | None = None
+        self.item: Any = None
         self.began: float | None = None
         context = multiprocessing.get_context()
-        cargo = task if context.get_start_method() == "fork" else task.parcel
+        payload = task if context.get_start_method() == "fork" else task.parcel
         with _starting:
             self.pipe, far_end = context.Pipe()
-            self.process = context.Process(target=_serve, args=(cargo, far_end), daemon=True)
+            self.process = context.Process(target=_serve, args=(payload, far_end), daemon=True)
             # A Dask worker is a daemon, which may have no children lest they outlive it. Ours
             # end with their parent.
             parent = multiprocessing.current_process()
@@ -114,10 +142,10 @@ class _Worker:
         """The time that the model has had, without the process's start."""
         return 0.0 if self.began is None else time.monotonic() - self.began
 
-    def give(self, task: Task, number: int, X: np.ndarray) -> None:
-        self.number, self.began = number, None
+    def give(self, task: Work[Any, Any], number: int, item: Any) -> None:
+        self.number, self.item, self.began = number, item, None
         with contextlib.suppress(OSError):  # a death is noticed when its result is awaited
-            self.pipe.send((task.names, X))
+            self.pipe.send(task.request(item))
 
     def end(self) -> None:
         if self.process.is_alive() and self.process.pid is not None:
@@ -126,17 +154,26 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(cargo: Task | bytes, pipe: Any) -> None:
+def _serve(payload: Work[Any, Any] | bytes, pipe: Any) -> None:
     # Ctrl-C is the parent's to handle. Unlike SIG_IGN, a handler is not passed on to solvers.
     signal.signal(signal.SIGINT, lambda *_: None)
     multiprocessing.current_process().daemon = False  # the model may start processes
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    task = pickle.loads(cargo) if isinstance(cargo, bytes) else cargo
+    task = pickle.loads(payload) if isinstance(payload, bytes) else payload
     with contextlib.suppress(EOFError, OSError):
         while True:
-            task.names, X = pipe.recv()
+            request = pipe.recv()
             pipe.send(_STARTED)
-            pipe.send(task(X))
+            result = task.answer(request)
+            _flush_output()
+            pipe.send(result)
+
+
+def _flush_output() -> None:
+    """Workers are ended by a kill, which would drop what the model has printed."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError, OSError, ValueError):  # absent or closed
+            stream.flush()
 
 
 def _end_with_parent() -> None:

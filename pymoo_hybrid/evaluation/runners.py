@@ -3,6 +3,7 @@
 import pickle
 import warnings
 from collections import deque
+from collections.abc import Generator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -13,13 +14,19 @@ from concurrent.futures import (
 )
 from contextlib import closing
 from numbers import Integral
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ..core.checks import check_count
-from .processes import Processes, Queue, Results
+from ..tables.wording import counted
+from .processes import Processes
 from .task import Outcome, Task
+
+Queue: TypeAlias = deque[tuple[int, np.ndarray]]
+"""Numbered designs. The caller may add to it while the results come in."""
+
+Results: TypeAlias = Generator[tuple[int, Outcome], None, None]
 
 
 class Runner(Protocol):
@@ -33,21 +40,21 @@ class Runner(Protocol):
 def runner_for(executor: Any, timeout: float | None) -> Runner:
     """Starts nothing yet."""
     if executor is None:
-        return _Here() if timeout is None else Processes(1, timeout)
+        return _InProcess() if timeout is None else Processes(1, timeout)
     if isinstance(executor, Integral):
         check_count("executor", executor, 1)
         return Processes(int(executor), timeout)
     if hasattr(executor, "get_executor"):  # a Dask client
-        return _Borrowed(executor.get_executor(pure=False), timeout)
+        return _UserExecutor(executor.get_executor(pure=False), timeout)
     if isinstance(executor, Executor):
-        return _Borrowed(executor, timeout)
+        return _UserExecutor(executor, timeout)
     raise TypeError(
         "executor must be a number of processes, a concurrent.futures.Executor or a Dask client, "
         f"not {executor!r}."
     )
 
 
-class _Here:
+class _InProcess:
     def run(self, task: Task, queue: Queue) -> Results:
         while queue:
             number, X = queue.popleft()
@@ -57,18 +64,18 @@ class _Here:
         pass
 
 
-class _Borrowed:
+class _UserExecutor:
     """The user's executor, which stays theirs to shut down."""
 
     def __init__(self, executor: Executor, timeout: float | None) -> None:
         self._executor, self._timeout = executor, timeout
         self._pending: dict[Future[Outcome], tuple[int, np.ndarray]] = {}
-        self._stand_in: Processes | None = None
+        self._fallback: Processes | None = None
 
     def run(self, task: Task, queue: Queue) -> Results:
-        cargo = task if isinstance(self._executor, ThreadPoolExecutor) else task.parcel
-        while self._pending or (queue and self._stand_in is None):
-            self._submit(cargo, queue)
+        payload = task if isinstance(self._executor, ThreadPoolExecutor) else task.parcel
+        while self._pending or (queue and self._fallback is None):
+            self._submit(payload, queue)
             for future in wait(self._pending, return_when=FIRST_COMPLETED).done:
                 number, X = self._pending.pop(future)
                 try:
@@ -83,37 +90,37 @@ class _Borrowed:
                         raise
                     outcome = Outcome({}, f"The worker process died: {error}")
                 yield number, outcome
-        if self._stand_in is not None:
-            yield from self._stand_in.run(task, queue)
+        if self._fallback is not None:
+            yield from self._fallback.run(task, queue)
 
     def close(self) -> None:
         while self._pending:
             self._pending.popitem()[0].cancel()
-        if self._stand_in is not None:
-            self._stand_in.close()
+        if self._fallback is not None:
+            self._fallback.close()
 
-    def _submit(self, cargo: Task | bytes, queue: Queue) -> None:
+    def _submit(self, payload: Task | bytes, queue: Queue) -> None:
         try:
-            while queue and self._stand_in is None:
-                future = self._executor.submit(_evaluate, cargo, queue[0][1], self._timeout)
+            while queue and self._fallback is None:
+                future = self._executor.submit(_evaluate, payload, queue[0][1], self._timeout)
                 self._pending[future] = queue.popleft()
         except BrokenExecutor:
             self._replace_executor()
 
     def _replace_executor(self) -> None:
-        if self._stand_in is None:
+        if self._fallback is None:
             count = getattr(self._executor, "_max_workers", 1)
-            self._stand_in = Processes(count, self._timeout)
+            self._fallback = Processes(count, self._timeout)
             warnings.warn(
-                f"A worker died and broke the executor. The run goes on in {count} local "
-                "process(es).",
+                "A worker died and broke the executor. The run goes on in "
+                f"{counted(count, 'local process', 'local processes')}.",
                 stacklevel=2,
             )
 
 
-def _evaluate(cargo: Task | bytes, X: np.ndarray, timeout: float | None) -> Outcome:
+def _evaluate(payload: Task | bytes, X: np.ndarray, timeout: float | None) -> Outcome:
     """An executor cannot stop a call, so one with a timeout is made in a child process."""
-    task = pickle.loads(cargo) if isinstance(cargo, bytes) else cargo
+    task = pickle.loads(payload) if isinstance(payload, bytes) else payload
     if timeout is None:
         return task(X)
     with closing(Processes(1, timeout)) as child:

@@ -10,6 +10,8 @@ import cloudpickle
 import numpy as np
 from pymoo.core.problem import Problem
 
+from .processes import Loss
+
 
 class Outcome(NamedTuple):
     """The outputs for one design or, in `failure`, why there are none."""
@@ -50,6 +52,22 @@ class Task:
             return cloudpickle.dumps(Task(self.problem, self.names, self.kwargs))
         except Exception as error:
             raise TypeError(f"The problem cannot be sent to other processes: {error}") from error
+
+    def can_reuse(self, earlier: "Task") -> bool:
+        return earlier.problem is self.problem
+
+    def request(self, item: np.ndarray) -> tuple[list[str], np.ndarray]:
+        """The outputs that are wanted may change while a worker lasts."""
+        return self.names, item
+
+    def answer(self, request: tuple[list[str], np.ndarray]) -> Outcome:
+        self.names, X = request
+        return self(X)
+
+    def lost(self, item: np.ndarray, loss: Loss) -> Outcome:
+        if loss.timeout is not None:
+            return Outcome({}, f"Timeout: no result within {loss.timeout:g} s.", loss.seconds)
+        return Outcome({}, f"The worker process died (exit code {loss.exit_code}).", loss.seconds)
 
 
 def _is_given(name: str, rows: Any) -> bool:

@@ -80,7 +80,7 @@ def test_short_chains_give_a_warning():
     [
         (get_problem("sphere"), {}, "no residuals"),
         (get_problem("zdt1"), {}, "one objective"),
-        (direct(), {"prior": [None]}, "1 entries for 3"),
+        (direct(), {"prior": [None]}, "1 entry for 3"),
         (direct(), {"prior": {"c": stats.norm()}}, "prior names"),
         (direct(), {"prior": {"a": stats.uniform(7, 1)}}, "inside its bounds"),
         (direct(), {"prior": {"a": stats.poisson(1)}}, "continuous"),

@@ -176,7 +176,7 @@ def test_a_journal_tells_other_settings_apart(change):
         ({"parameters": {"lode": norm()}}, "no attribute 'lode'"),
         ({"objective": "median"}, "must be one of"),
         ({"reliability": 99}, "from 0 to 1"),
-        ({"reliability": [0.9]}, "1 entries for 2"),
+        ({"reliability": [0.9]}, "1 entry for 2"),
         ({"n_samples": 20}, "at least 100"),
     ],
 )

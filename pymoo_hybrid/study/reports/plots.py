@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.axes import literal
 from ...core.types import Floats
+from ...tables.axes import literal
 from ..models.notes import Notes
 from .results import Results, goal_label
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.types import Floats
+from ...tables.wording import counted
 from .estimates import Estimates
 from .gaussian import read_covariance
 from .maps import Map, read_matrix
@@ -38,7 +39,9 @@ class Filter(ABC):
         self._control = None if control is None else read_matrix("control", control)
         for name, matrix in (("transition", self._transition.matrix), ("control", self._control)):
             if matrix is not None and len(matrix) != n:
-                raise ValueError(f"{name} has {len(matrix)} row(s) for {n} states.")
+                raise ValueError(
+                    f"{name} has {counted(len(matrix), 'row')} for {counted(n, 'state')}."
+                )
         if self._control is not None and self._transition.matrix is None:
             raise ValueError("control goes with a transition matrix: a function takes the input.")
         self._observation_noise = np.array(observation_noise, dtype=float)
@@ -91,7 +94,8 @@ class Filter(ABC):
         sensors = self._observation.matrix
         if sensors is not None and len(sensors) != readings.shape[1]:
             raise ValueError(
-                f"observations have {readings.shape[1]} column(s) for {len(sensors)} sensor(s)."
+                f"observations have {counted(readings.shape[1], 'column')} "
+                f"for {counted(len(sensors), 'sensor')}."
             )
         if np.isinf(readings).any():
             raise ValueError("observations hold infinity. Mark a missing reading with NaN.")
@@ -104,7 +108,7 @@ class Filter(ABC):
             return [None] * n_steps
         known = np.atleast_1d(np.asarray(inputs, dtype=float))
         if len(known) != n_steps:
-            raise ValueError(f"There are {len(known)} inputs for {n_steps} steps.")
+            raise ValueError(f"Got {counted(len(known), 'input')} for {counted(n_steps, 'step')}.")
         if not np.isfinite(known).all():
             raise ValueError("inputs must be finite: only observations may be missing.")
         if self._control is None:
@@ -112,6 +116,7 @@ class Filter(ABC):
                 raise ValueError("inputs to a linear model need a control matrix.")
         elif known[0].size != self._control.shape[1]:
             raise ValueError(
-                f"control has {self._control.shape[1]} column(s) for {known[0].size} input(s)."
+                f"control has {counted(self._control.shape[1], 'column')} "
+                f"for {counted(known[0].size, 'input')}."
             )
         return list(known)

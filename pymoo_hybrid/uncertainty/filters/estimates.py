@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtri
 
-from ...analysis.axes import axes_or_new, literal
 from ...core.checks import check_range
 from ...core.types import Floats
+from ...tables.axes import axes_or_new, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

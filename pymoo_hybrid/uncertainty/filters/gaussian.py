@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ...core.types import Floats
+from ...tables.wording import counted
 
 _ROUNDING = 1e-10
 
@@ -17,7 +18,8 @@ def read_covariance(name: str, given: Any, size: int) -> Floats:
         matrix = np.diag(np.broadcast_to(matrix, size))
     if matrix.shape != (size, size):
         raise ValueError(
-            f"{name} must be a variance, {size} variances or a {size} by {size} matrix, "
+            f"{name} must be a variance, {counted(size, 'variance')} "
+            f"or a {size} by {size} matrix, "
             f"but has shape {matrix.shape}."
         )
     if not np.isfinite(matrix).all():

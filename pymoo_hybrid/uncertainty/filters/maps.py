@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.types import Floats
+from ...tables.wording import counted
 
 
 class Map:
@@ -16,8 +17,8 @@ class Map:
         self.matrix = None if callable(given) else read_matrix(name, given)
         if self.matrix is not None and self.matrix.shape[1] != n_states:
             raise ValueError(
-                f"{name} has shape {self.matrix.shape}, but needs a column for each of the "
-                f"{n_states} states."
+                f"{name} has shape {self.matrix.shape}, but needs "
+                f"a column for each state, with {counted(n_states, 'state')} in all."
             )
 
     def __call__(self, states: Floats, known: Any, size: int) -> Floats:
@@ -35,8 +36,8 @@ class Map:
             values = values[:, None]
         if values.shape != (len(states), size):
             raise ValueError(
-                f"{self.name} must return {size} value(s) for each state, but gave shape "
-                f"{values.shape} for {len(states)} state(s)."
+                f"{self.name} must return {counted(size, 'value')} for each state, "
+                f"but gave shape {values.shape} for {counted(len(states), 'state')}."
             )
         return values
 

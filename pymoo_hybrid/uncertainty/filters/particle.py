@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 
 from ...core.checks import check_count
 from ...core.types import Floats, Indices
+from ...tables.wording import counted
 from .base import Filter
 from .estimates import Estimates
 from .gaussian import is_singular, log_density, square_root
@@ -115,7 +116,7 @@ def _warn_of_collapse(sizes: Floats, n_particles: int) -> None:
     collapsed = np.flatnonzero(sizes < _COLLAPSED)
     if collapsed.size:
         warnings.warn(
-            f"The particle weights collapsed at {collapsed.size} step(s), first at step "
+            f"The particle weights collapsed at {counted(collapsed.size, 'step')}, first at step "
             f"{collapsed[0]}, where {sizes[collapsed[0]]:.1f} of {n_particles} particles counted. "
             "The deviations are then too small. Look for an outlier there, or raise n_particles, "
             "process_noise or observation_noise.",

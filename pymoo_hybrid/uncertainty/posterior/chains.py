@@ -71,7 +71,7 @@ class Chains:
             proposal.jump_share = float(np.clip(0.3 + 4 * jump_rate, 0.3, 0.9))
             recent = _flattened(history)
             if (fitted := Mixture.fitted(recent, self.rng)) is not None:
-                # The first mixture stays in, so that a peak which no chain is on is not forgotten.
+                # The first mixture stays in, so that a mode which no chain is on is not forgotten.
                 proposal.mixture = fitted.blend(first, 0.1)
 
     def _try(self, candidates: Floats, log_ratio: Floats) -> Mask:

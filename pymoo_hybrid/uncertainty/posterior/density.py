@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 from scipy.special import ndtri
 
 from ...core.types import Floats
+from ...tables.wording import counted
 from .model import Model, Outputs
 
 _LEAST_TAIL = 1e-300
@@ -73,7 +74,10 @@ def _by_variable(given: Any, names: list[str]) -> list[Any]:
     if not isinstance(given, list | tuple):
         return [given] * len(names)
     if len(given) != len(names):
-        raise ValueError(f"prior has {len(given)} entries for {len(names)} parameters.")
+        raise ValueError(
+            f"prior has {counted(len(given), 'entry', 'entries')} "
+            f"for {counted(len(names), 'parameter')}."
+        )
     return list(given)
 
 

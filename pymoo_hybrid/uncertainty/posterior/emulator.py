@@ -18,7 +18,7 @@ _MOST_COMPONENTS = 12
 _NEGLIGIBLE = 0.003  # a component of the residuals this small, in units of the noise, is dropped
 _TEMPERATURE = 2.0  # training designs come from a flatter posterior, to cover the tails
 _TOLERANCE = 0.1
-_SCOUTS, _SCOUT_WARM_UP, _SCOUT_STEPS = 48, 36, 12
+_PILOT_CHAINS, _PILOT_WARM_UP, _PILOT_STEPS = 48, 36, 12
 
 
 class Round(NamedTuple):
@@ -119,7 +119,7 @@ def train(
     while True:
         emulator = Emulator(surrogate, U, found, noise, int(rng.integers(2**31)))
         modelled = replace(real, outputs=emulator)
-        fresh = _scout(modelled, centres, proposal, size, rng)
+        fresh = _pilot_run(modelled, centres, proposal, size, rng)
         checked = real.outputs(fresh)
         actual = real.prior(fresh) + real.likelihood(checked)
         rounds.append(_compare(modelled(fresh).log_density, actual, len(U)))
@@ -130,7 +130,7 @@ def train(
         found = Outputs(*map(np.vstack, zip(found, checked, strict=True)))
 
 
-def _scout(
+def _pilot_run(
     modelled: Density, centres: Floats, proposal: Proposal, count: int, rng: np.random.Generator
 ) -> Floats:
     """Distinct draws from the model's flattened posterior."""
@@ -139,9 +139,9 @@ def _scout(
         log_density, R = modelled(U)
         return Values(log_density / _TEMPERATURE, R)
 
-    chains = Chains(flattened, np.resize(centres, (_SCOUTS, centres.shape[1])), rng)
-    chains.warm_up(proposal, _SCOUT_WARM_UP)
-    visited = chains.run(proposal, _SCOUT_STEPS).U.reshape(-1, centres.shape[1])
+    chains = Chains(flattened, np.resize(centres, (_PILOT_CHAINS, centres.shape[1])), rng)
+    chains.warm_up(proposal, _PILOT_WARM_UP)
+    visited = chains.run(proposal, _PILOT_STEPS).U.reshape(-1, centres.shape[1])
     return np.unique(rng.permutation(visited)[:count], axis=0)
 
 

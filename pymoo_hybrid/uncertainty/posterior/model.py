@@ -12,6 +12,7 @@ from ...core.space import SearchSpace
 from ...core.types import Floats, Mask
 from ...evaluation import DurableEvaluator
 from ...evaluation.identity import variable_names
+from ...tables.wording import counted
 
 
 class Outputs(NamedTuple):
@@ -94,5 +95,7 @@ class Model:
             return None
         self.n_residuals = self.n_residuals or len(R)
         if len(R) != self.n_residuals:
-            raise ValueError(f"out['R'] had {self.n_residuals} residuals, and now has {len(R)}.")
+            raise ValueError(
+                f"out['R'] had {counted(self.n_residuals, 'residual')}, and now has {len(R)}."
+            )
         return R, individual.G

@@ -1,4 +1,4 @@
-"""The quick fit: the posterior's peaks, each with its Laplace approximation."""
+"""The quick fit: the posterior's modes, each with its Laplace approximation."""
 
 from typing import Any, NamedTuple
 
@@ -9,17 +9,18 @@ from scipy.optimize import lsq_linear
 
 from ...algorithms.hybrid_fast import HFHS
 from ...core.types import Floats
+from ...tables.wording import counted
 from .density import Density
 from .model import Model
 
-_MOST_CLIMBS, _MOST_STEPS = 8, 30
-_NEGLIGIBLE = 9.0  # a peak whose log mass is this far below the greatest is dropped
+_MOST_STARTS, _MOST_STEPS = 8, 30
+_NEGLIGIBLE = 9.0  # a mode whose log mass is this far below the greatest is dropped
 _UNIFORM_PRECISION = 12.0  # of the unit interval: it bounds directions that the data leave free
-_ROUNDING = 1e-11  # a peak narrower than this share of the box cannot be resolved
+_ROUNDING = 1e-11  # a mode narrower than this share of the box cannot be resolved
 
 
 class Mode(NamedTuple):
-    """A peak in the unit box. Its covariance is `root @ root.T`."""
+    """A mode in the unit box. Its covariance is `root @ root.T`."""
 
     centre: Floats
     root: Floats
@@ -62,7 +63,7 @@ class _Fit(Problem):
 def find_modes(
     model: Model, density: Density, n_fit: int, start: Any, rng: np.random.Generator
 ) -> list[Mode]:
-    """Fit with HFHS, then climb from each distinct place where it did well. The greatest first."""
+    """Fit with HFHS, then refine each distinct place where it did well. The greatest first."""
     fit = _Fit(model, density)
     search = HFHS(sampling=start, return_least_infeasible=True)
     minimize(fit, search, ("n_eval", n_fit), seed=int(rng.integers(2**31)))
@@ -74,24 +75,25 @@ def find_modes(
         )
     if density.likelihood.noise is None and model.n_residuals <= model.space.dim:
         raise ValueError(
-            f"{model.n_residuals} residuals cannot determine {model.space.dim} parameters and the "
+            f"{counted(model.n_residuals, 'residual')} cannot determine "
+            f"{counted(model.space.dim, 'parameter')} and the "
             "noise too. Give the problem its sigma, or give noise."
         )
     order = np.argsort(-heights, kind="stable")
     dim = model.space.dim
-    # A search that was cut short may have been on its way to a peak as high as the best.
+    # A search that was cut short may have been on its way to a mode as high as the best.
     order = order[heights[order] >= heights.max() - 50 * dim]
     starts, heights = np.array(fit.tried)[order], heights[order]
     modes: list[Mode] = []
-    for attempt in range(_MOST_CLIMBS):
+    for attempt in range(_MOST_STARTS):
         if not len(starts):
             break
-        mode = _climb(starts[0], density)
+        mode = _gauss_newton(starts[0], density)
         if not any(known.distance(mode.centre[None])[0] < 2 for known in modes):
             modes.append(mode)
         elif attempt >= 2 * len(modes):
             break
-        # What lies on the slopes of this peak needs no climb of its own.
+        # What lies in the basin of this mode needs no ascent of its own.
         reach = 3 + np.sqrt(2 * np.maximum(mode.log_density - heights, 0.0)) * 1.5
         away = np.linalg.norm(np.linalg.solve(mode.root, (starts - starts[0]).T), axis=0) > 3
         keep = away & (mode.distance(starts) > reach)
@@ -100,20 +102,20 @@ def find_modes(
     return [mode for mode in modes if mode.log_mass > modes[0].log_mass - _NEGLIGIBLE]
 
 
-def _climb(u: Floats, density: Density) -> Mode:
+def _gauss_newton(u: Floats, density: Density) -> Mode:
     """Gauss-Newton on the data and the prior together, until a step gains next to nothing."""
     (height,), (R,) = density(u[None])
     lower, upper = density.prior.box
     ridge = np.diag(np.sqrt(_UNIFORM_PRECISION) / (upper - lower))
     steps = 1e-4 * (upper - lower)
     for _ in range(_MOST_STEPS):
-        residuals, slopes = _linearise(u, R, steps, density)
-        system = np.vstack([slopes, ridge])
+        residuals, jacobian = _linearise(u, R, steps, density)
+        system = np.vstack([jacobian, ridge])
         sizes = np.linalg.norm(system, axis=0)
         if sizes.max() > 1 / _ROUNDING:
             raise _exact_fit()
         root = np.linalg.inv(np.linalg.qr(system, mode="r"))
-        # Differences as wide as the peak see through a solver's own noise.
+        # Differences as wide as the mode see through a solver's own noise.
         steps = np.minimum(0.3 / sizes, 0.01 * (upper - lower))
         aim = -np.r_[residuals, np.zeros(len(u))]
         room = ((lower - u) * sizes, (upper - u) * sizes)
@@ -155,7 +157,7 @@ def _exact_fit() -> ValueError:
 
 
 def count_separate(modes: list[Mode], U: Floats) -> int:
-    """How many of the peaks hold samples and have a gap between them, as those on a ridge don't."""
+    """How many of the modes hold samples and have a gap between them, as those on a ridge don't."""
     separate: list[Mode] = []
     for mode in modes:
         held = np.mean(mode.distance(U) < 3 + np.sqrt(U.shape[1])) > 0.005

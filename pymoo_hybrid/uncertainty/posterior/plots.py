@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...analysis.axes import axes_or_new, literal
 from ...core.types import Floats
+from ...tables.axes import axes_or_new, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

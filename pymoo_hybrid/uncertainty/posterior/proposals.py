@@ -10,12 +10,12 @@ from scipy.special import gammaln
 from ...core.types import Floats, Mask
 from .modes import Mode
 
-_WIDE_SHARE, _WIDE_FREEDOM, _WIDE_SCALE = 0.25, 3.0, 1.6
+_WIDE_SHARE, _WIDE_DOF, _WIDE_SCALE = 0.25, 3.0, 1.6  # DOF: degrees of freedom
 _REDRAWS = 20
 
 
 class Mixture:
-    """Gaussians, each with a wider Student's t beside it so that no tail is starved."""
+    """Gaussians, each with a wider Student's t beside it so that no tail is undersampled."""
 
     def __init__(self, weights: Floats, centres: Floats, roots: Floats) -> None:
 
@@ -26,14 +26,14 @@ class Mixture:
         self._log_narrow = np.log(1 - _WIDE_SHARE) - dim / 2 * np.log(2 * np.pi)
         self._log_wide = (
             np.log(_WIDE_SHARE)
-            + gammaln((_WIDE_FREEDOM + dim) / 2)
-            - gammaln(_WIDE_FREEDOM / 2)
-            - dim / 2 * np.log(_WIDE_FREEDOM * np.pi * _WIDE_SCALE**2)
+            + gammaln((_WIDE_DOF + dim) / 2)
+            - gammaln(_WIDE_DOF / 2)
+            - dim / 2 * np.log(_WIDE_DOF * np.pi * _WIDE_SCALE**2)
         )
 
     @classmethod
     def at_modes(cls, modes: list[Mode]) -> Self:
-        """Laplace's approximation. Light peaks get more than their share, in case it errs."""
+        """Laplace's approximation. Light modes get more than their share, in case it errs."""
         masses = np.exp([mode.log_mass - modes[0].log_mass for mode in modes])
         centres, roots, _ = map(np.array, zip(*modes, strict=True))
         return cls(masses + 0.05, centres, roots)
@@ -84,7 +84,7 @@ class Mixture:
     def log_density(self, U: Floats) -> Floats:
         offsets = np.einsum("kij,nkj->nki", self._whiteners, U[:, None] - self.centres)
         squares = np.sum(offsets**2, axis=2)
-        tails = (_WIDE_FREEDOM + self.dim) / 2 * np.log1p(squares / _WIDE_FREEDOM / _WIDE_SCALE**2)
+        tails = (_WIDE_DOF + self.dim) / 2 * np.log1p(squares / _WIDE_DOF / _WIDE_SCALE**2)
         each = np.logaddexp(self._log_narrow - squares / 2, self._log_wide - tails)
         return np.logaddexp.reduce(each + self._log_heights, axis=1)
 
@@ -92,7 +92,7 @@ class Mixture:
         """Draws inside the box, if a few tries find one. That scales the density by a constant."""
         total = count * _REDRAWS
         chosen, offsets = self.offsets(total, rng)
-        stretch = _WIDE_SCALE * np.sqrt(_WIDE_FREEDOM / rng.chisquare(_WIDE_FREEDOM, total))
+        stretch = _WIDE_SCALE * np.sqrt(_WIDE_DOF / rng.chisquare(_WIDE_DOF, total))
         stretch[rng.random(total) > _WIDE_SHARE] = 1.0
         tries = (self.centres[chosen] + stretch[:, None] * offsets).reshape(count, _REDRAWS, -1)
         inside = np.all((box[0] <= tries) & (tries <= box[1]), axis=2)

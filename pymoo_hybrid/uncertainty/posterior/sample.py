@@ -113,7 +113,9 @@ def sample_posterior(
 
     result = _result(model, real, trace, n_samples, rounds, rng)
     n_modes = count_separate(modes, trace.U.reshape(-1, dim))
-    result.warnings.extend(_doubts(result, n_modes, [] if delayed_acceptance else rounds))
+    result.warnings.extend(
+        _diagnostic_warnings(result, n_modes, [] if delayed_acceptance else rounds)
+    )
     for text in result.warnings:
         warnings.warn(text, stacklevel=2)
     return result
@@ -189,7 +191,7 @@ def _predictions(
     return Predictions(measured, measured + sigma * R, measured + sigma * noisy, quantity)
 
 
-def _doubts(result: Posterior, n_modes: int, rounds: list[Round]) -> Iterator[str]:
+def _diagnostic_warnings(result: Posterior, n_modes: int, rounds: list[Round]) -> Iterator[str]:
     r_hat, ess = result.r_hat, result.ess
     if r_hat.max() > _WORST_R_HAT or ess.min() < _LEAST_ESS:
         yield (

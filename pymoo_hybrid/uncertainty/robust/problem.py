@@ -10,6 +10,7 @@ from pymoo.core.result import Result
 from ...core.checks import check_count, check_range
 from ...core.types import Floats, Mask, objects
 from ...evaluation.identity import describe
+from ...tables.wording import counted
 from .scatter import Build, Draws, Parameters, Scatter, common_draws, fresh_draws
 from .statistics import guarded, joint_margin, samples_for, smooth_quantile, with_failures
 from .verification import Verification
@@ -179,7 +180,9 @@ class RobustProblem(Problem):
             return designs
         designs = np.atleast_2d(X)
         if designs.shape[1:] != (self.n_var,):
-            raise ValueError(f"Designs of shape {designs.shape} do not fit {self.n_var} variables.")
+            raise ValueError(
+                f"Designs of shape {designs.shape} do not fit {counted(self.n_var, 'variable')}."
+            )
         return designs
 
 
@@ -196,7 +199,10 @@ def _read_reliability(reliability: Any, n_constraints: int) -> list[float]:
     for chance in given:
         _check_chance("reliability", chance)
     if np.ndim(reliability) and len(given) != n_constraints:
-        raise ValueError(f"reliability has {len(given)} entries for {n_constraints} constraints.")
+        raise ValueError(
+            f"reliability has {counted(len(given), 'entry', 'entries')} "
+            f"for {counted(n_constraints, 'constraint')}."
+        )
     return np.broadcast_to(given, n_constraints).tolist()
 
 

@@ -11,6 +11,7 @@ from pymoo.core.variable import Real
 from scipy.stats import norm, qmc
 
 from ...core.types import Floats, objects
+from ...tables.wording import counted
 
 Build = Callable[[dict[str, float]], Problem]
 
@@ -90,11 +91,11 @@ class Parameters:
         values = dict(zip(self.names, row.tolist(), strict=True))
         if self._build is not None:
             return self._build(values)
-        twin = copy(self._problem)
-        vars(twin).update(vars(self._problem))  # pymoo leaves its runner out of copies
+        clone = copy(self._problem)
+        vars(clone).update(vars(self._problem))  # pymoo leaves its runner out of copies
         for name, value in values.items():
-            setattr(twin, name, value)
-        return twin
+            setattr(clone, name, value)
+        return clone
 
 
 def common_draws(scatter: Scatter, parameters: Parameters, n: int, seed: int) -> Draws:
@@ -146,7 +147,10 @@ def _read_scatter(
         scatter = {key: scatter for key, (lower, upper) in bounds.items() if lower < upper}
     elif not isinstance(scatter, Mapping):
         if len(scatter) != len(keys):
-            raise ValueError(f"scatter has {len(scatter)} entries for {len(keys)} variables.")
+            raise ValueError(
+                f"scatter has {counted(len(scatter), 'entry', 'entries')} "
+                f"for {counted(len(keys), 'variable')}."
+            )
         scatter = dict(zip(keys, scatter, strict=True))
     names = getattr(problem, "names", None) if declared is None else None
     indices = dict(zip(names, keys, strict=False)) if isinstance(names, list | tuple) else {}

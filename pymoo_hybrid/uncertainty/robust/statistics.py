@@ -22,7 +22,7 @@ def samples_for(level: float, n_active: int) -> int:
 def smooth_quantile(values: Floats, level: float, *, wide: bool = False) -> Floats:
     """A weighted mean of the sorted rows around the quantile.
 
-    A single order statistic would take the slope of another sample whenever two change places.
+    A single order statistic would take the gradient of another sample whenever two change places.
     The window is about as wide as the sampling error of the rank, or if `wide` spans the tail.
     """
     n = len(values)
@@ -54,7 +54,7 @@ def joint_margin(G: Floats, level: float) -> float:
     if not scattering.size:
         return -1.0
     worst = (scattering / scattering.std(axis=0)).max(axis=1)
-    # A sample has the slope of one constraint only, and all the active ones must show.
+    # A sample has the gradient of one constraint only, and all the active ones must show.
     margin = smooth_quantile(worst, level, wide=True)
     # Constraints that barely scatter would otherwise give huge values far from their limits.
     return float(np.arcsinh(margin))

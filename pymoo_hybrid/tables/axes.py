@@ -1,4 +1,4 @@
-"""Helpers that every plot shares."""
+"""What every plot shares: its axes, and users' labels shown as plain text."""
 
 from __future__ import annotations
 
