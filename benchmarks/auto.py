@@ -44,7 +44,7 @@ def share(function: int, n_var: int, each: int, method: str, seed: int) -> dict[
 
 
 def bbob_runs(bench: Bench, methods: list[str]) -> pd.DataFrame:
-    """The dearest cell gets one instance of each function, and the others three."""
+    """The most expensive cell gets one instance of each function, and the others three."""
     seeds = bench.seeds(3)
     cells = {(5, 50): seeds, (5, 500): seeds, (20, 50): seeds, (20, 500): seeds[::3]}
     return pd.concat(

@@ -26,6 +26,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from pymoo_hybrid import MOHO
 from pymoo_hybrid.analysis import Coverage
+from pymoo_hybrid.tables.wording import counted
 
 from .harness import Bench, geometric_mean, main, show
 from .suites.multiobjective import HELD_OUT, TUNING, reference_front
@@ -118,7 +119,7 @@ def long_runs(bench: Bench) -> None:
     seeds = bench.seeds(1)
     runs = bench.run(scores, problem=SUITE, method=["MOHO", *PEERS], seed=seeds, budgets=[[25000]])
     table = ratios(runs, 25000)
-    show(f"At 25,000 evaluations, {len(seeds)} seed(s)", summary(table), 2)
+    show(f"At 25,000 evaluations, {counted(len(seeds), 'seed')}", summary(table), 2)
     print("\nMOHO is behind on:", table["MOHO"][table["MOHO"] > 1].round(2).to_dict())
 
 

@@ -34,12 +34,12 @@ class SparseAnalysis:
         self.free = np.flatnonzero(~truss.held)
         cosines = truss.spans / truss.lengths[:, None]
         self.stretch = np.hstack([-cosines, cosines])
-        self.freedoms = np.hstack(truss.ends.T[:, :, None] * truss.dim + np.arange(truss.dim))
+        self.dofs = np.hstack(truss.ends.T[:, :, None] * truss.dim + np.arange(truss.dim))
         self.rigidity = truss.modulus[truss.group_of] / truss.lengths
 
         numbers = np.full(truss.held.size, -1)
         numbers[self.free] = np.arange(len(self.free))
-        numbered = numbers[self.freedoms]
+        numbered = numbers[self.dofs]
         rows, columns = np.broadcast_arrays(numbered[:, :, None], numbered[:, None, :])
         kept = (rows >= 0) & (columns >= 0)
         self.places = rows[kept], columns[kept]
@@ -52,7 +52,7 @@ class SparseAnalysis:
         stiffness = sparse.csc_array((self.entries * springs[self.bar], self.places))
         moved = np.zeros_like(self.loads)
         moved[self.free] = splu(stiffness, **splu_options).solve(self.loads[self.free])
-        return self.rigidity * np.einsum("bi,bic->cb", self.stretch, moved[self.freedoms])
+        return self.rigidity * np.einsum("bi,bic->cb", self.stretch, moved[self.dofs])
 
 
 def _milliseconds(analyse: Callable[[np.ndarray], Any], designs: np.ndarray) -> float:

@@ -66,7 +66,7 @@ class Warp:
         beyond = np.maximum(np.abs(bent) - self.limit, 0) * np.exp((1 - self.power) * logs)
         return np.sign(bent) * self.knee * (np.expm1(logs) + beyond)
 
-    def slope(self, z: Floats) -> Floats:
+    def derivative(self, z: Floats) -> Floats:
         """The derivative of `inverse`."""
         logs = self._logs(self.mean + self.spread * z)
         return self.knee * self.spread * np.exp((1 - self.power) * logs)

@@ -95,8 +95,8 @@ class _ScaledProblem:
             return values[0], (values[1:] - values[0]).T / STEP
 
         def cost(z: np.ndarray) -> tuple[float, np.ndarray]:
-            values, slopes = linearised(*z[:-1])
-            gradient = np.append(AUGMENTATION * slopes[:n_obj].sum(axis=0), 1)
+            values, jacobian = linearised(*z[:-1])
+            gradient = np.append(AUGMENTATION * jacobian[:n_obj].sum(axis=0), 1)
             return z[-1] + AUGMENTATION * values[:n_obj].sum(), gradient
 
         result = optimize.minimize(

@@ -35,7 +35,7 @@ _NOISE_FLOOR = 0.01  # the simulated noise has none
 
 @cache
 def asce_frame() -> Structure:
-    """The symmetric frame with lumped mass and 120 freedoms, in metres, kilograms and seconds."""
+    """The symmetric frame with lumped mass and 120 degrees of freedom, in m, kg and s."""
     grid = product(range(5), range(3), range(3))
     nodes: dict[Any, Any] = {
         node: (_BAY * x, _BAY * y, _STOREY * z) for node, (z, y, x) in enumerate(grid, start=1)

@@ -29,11 +29,11 @@ def correct(
     @lru_cache(maxsize=1)
     def analyse(*logs: float) -> tuple[Floats, Floats]:
         factors = np.exp(logs)
-        found = misfit.compare(structure.spectrum(1 - factors), slopes=True)
-        assert found.slopes is not None
+        found = misfit.compare(structure.spectrum(1 - factors), jacobian=True)
+        assert found.jacobian is not None
         return (
             np.concatenate([found.residuals, np.divide(logs, _MODEL_ERROR)]),
-            np.vstack([-found.slopes * factors, np.eye(count) / _MODEL_ERROR]),
+            np.vstack([-found.jacobian * factors, np.eye(count) / _MODEL_ERROR]),
         )
 
     fit = least_squares(

@@ -172,7 +172,7 @@ def _flags(held: Any, node: Any) -> Any:
 def _motions(
     nodes: Labels, places: Floats, held: Mask, floors: Sequence[Sequence[Any]]
 ) -> sparse.csr_array:
-    """The matrix from the independent freedoms to each node's six motions."""
+    """The matrix from the independent degrees of freedom to each node's six motions."""
     own, in_plane, shared = ~held, [_X, _Y, _RZ], []
     for number, floor in enumerate(floors, start=1):
         on = nodes.find(floor, "node", f"rigid floor {number}")

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pymoo_hybrid.tables.wording import counted
+
 from .._shared.tables import Labels, is_sequence
 from .._shared.types import Floats
 from .directions import read_direction
@@ -23,10 +25,10 @@ def from_matrices(
     Parameters
     ----------
     stiffnesses : a mapping by member, or a list numbered from 0. Each is a matrix over all
-        freedoms, or a pair (rows, matrix) that places a small one.
+        degrees of freedom, or a pair (rows, matrix) that places a small one.
     mass : the whole mass matrix, its diagonal, or a mapping or list like `stiffnesses`.
     freedoms : the (node, direction) of each row. Without them, sensors are rows, numbered from 0.
-    held : the freedoms that supports hold, named as sensors are.
+    held : the degrees of freedom that supports hold, named as sensors are.
     """
     elements = _by_label(stiffnesses)
     if not elements:
@@ -92,7 +94,8 @@ def _placed(element: Any, what: str, size: int) -> tuple[Any, Floats]:
     rows, given = element if _is_pair(element) else (range(size), element)
     rows = np.array(rows, dtype=np.intp)
     if np.shape(given) != (len(rows), len(rows)):
-        raise ValueError(f"The {what} has shape {np.shape(given)} for {len(rows)} freedoms.")
+        dofs = counted(len(rows), "degree of freedom", "degrees of freedom")
+        raise ValueError(f"The {what} has shape {np.shape(given)} for {dofs}.")
     if ((rows < 0) | (rows >= size)).any():
         raise ValueError(f"The {what} is placed outside rows 0 to {size - 1}: {rows.tolist()}.")
     matrix = sparse.csr_array(given if sparse.issparse(given) else np.array(given), dtype=float)

@@ -28,7 +28,7 @@ class Comparison(NamedTuple):
     frequencies: Floats  # the partners'
     mac: Floats  # NaN for a mode without a shape
     residuals: Floats  # in standard deviations: the frequencies, then each mode's readings
-    slopes: Floats | None
+    jacobian: Floats | None
 
 
 def pair(
@@ -66,18 +66,18 @@ class Misfit(Immutable):
         self.size = len(shapes) + int(self.read.sum())
         self.n_independent = self.size - len(self.shaped)  # each shape's scale is fitted
 
-    def compare(self, spectrum: Spectrum, *, slopes: bool = False) -> Comparison:
+    def compare(self, spectrum: Spectrum, *, jacobian: bool = False) -> Comparison:
         shapes = self.readings @ spectrum.vectors
         logs = np.log(spectrum.frequencies)
         # At unit modal mass, so that high modes are not taken for unseen ones.
         massed = (shapes[:, : len(logs)] * spectrum.frequencies).T
         _, partners, mac = pair(self.frequencies, self.shapes, spectrum.frequencies, massed)
         near = np.abs(logs - logs[partners, None]) < _CLOSE
-        needed = np.flatnonzero(near.any(axis=0) & slopes).tolist()
-        rates = {mode: spectrum.slopes(mode, shapes) for mode in needed}
+        needed = np.flatnonzero(near.any(axis=0) & jacobian).tolist()
+        rates = {mode: spectrum.sensitivities(mode, shapes) for mode in needed}
 
         residuals = [(logs[partners] - np.log(self.frequencies)) / self.noise.frequencies]
-        rows = [rates[mode][0] / self.noise.frequencies for mode in partners if slopes]
+        rows = [rates[mode][0] / self.noise.frequencies for mode in partners if jacobian]
         for mode in self.shaped:
             read, partner = self.read[mode], int(partners[mode])
             used = [partner, *(x for x in np.flatnonzero(near[mode]).tolist() if x != partner)]
@@ -88,13 +88,15 @@ class Misfit(Immutable):
                 (logs[used] - logs[partner]) / _CLOSE,
             )
             residuals.append(fit.residuals)
-            if slopes:
-                gap_slopes = np.array([rates[one][0] - rates[partner][0] for one in used]) / _CLOSE
-                basis_slopes = np.array([rates[one][1][read] for one in used]) / sigma[:, None]
-                rows.append(fit.slopes(basis_slopes, gap_slopes))
-        jacobian = np.vstack(rows) if slopes else None
+            if jacobian:
+                gap_jacobian = (
+                    np.array([rates[one][0] - rates[partner][0] for one in used]) / _CLOSE
+                )
+                basis_jacobian = np.array([rates[one][1][read] for one in used]) / sigma[:, None]
+                rows.append(fit.jacobian(basis_jacobian, gap_jacobian))
+        stacked = np.vstack(rows) if jacobian else None
         frequencies = spectrum.frequencies[partners]
-        return Comparison(partners, frequencies, mac, np.concatenate(residuals), jacobian)
+        return Comparison(partners, frequencies, mac, np.concatenate(residuals), stacked)
 
 
 class _ShapeFit:
@@ -109,11 +111,11 @@ class _ShapeFit:
         self.shares = self.inverse @ (target @ basis)
         self.residuals = basis @ self.shares - target
 
-    def slopes(self, basis_slopes: Floats, gap_slopes: Floats) -> Floats:
-        """From slopes of shape (columns, readings, members) and (columns, members)."""
-        moved = np.einsum("c,crm->rm", self.shares, basis_slopes)
+    def jacobian(self, basis_jacobian: Floats, gap_jacobian: Floats) -> Floats:
+        """From derivatives of shape (columns, readings, members) and (columns, members)."""
+        moved = np.einsum("c,crm->rm", self.shares, basis_jacobian)
         steepness = 4 * self.fading * self.gaps / (1 - self.gaps**2) ** 2
-        ridge_slopes = self.size * steepness[:, None] * gap_slopes
-        ridge_slopes += np.outer(self.ridge, 2 * self.basis[:, 0] @ basis_slopes[0])
-        pull = self.basis.T @ moved + self.residuals @ basis_slopes
-        return moved - self.basis @ (self.inverse @ (pull + self.shares[:, None] * ridge_slopes))
+        ridge_jacobian = self.size * steepness[:, None] * gap_jacobian
+        ridge_jacobian += np.outer(self.ridge, 2 * self.basis[:, 0] @ basis_jacobian[0])
+        pull = self.basis.T @ moved + self.residuals @ basis_jacobian
+        return moved - self.basis @ (self.inverse @ (pull + self.shares[:, None] * ridge_jacobian))

@@ -100,9 +100,9 @@ class DamageProblem(Problem):
         self.structure, self.misfit = structure, Misfit(modes, readings, errors)
         if self.parts == ("mac",) and len(self.misfit.shaped) == 0:
             raise ValueError("The objective 'mac' needs mode shapes, but there are none.")
-        slopes = self.misfit.compare(spectrum, slopes=True).slopes
-        assert slopes is not None
-        self._sparsity = Sparsity(slopes, sparsity, bool(lower.min() < 0)) if sparsity else None
+        jacobian = self.misfit.compare(spectrum, jacobian=True).jacobian
+        assert jacobian is not None
+        self._sparsity = Sparsity(jacobian, sparsity, bool(lower.min() < 0)) if sparsity else None
         self.names = [f"loss {member}" for member in structure.members]
         self.x0 = np.clip(0.0, lower, upper)
         # What a journal compares, to refuse the results of another structure or test.
@@ -115,7 +115,7 @@ class DamageProblem(Problem):
     def report(self, fit: Any) -> DamageReport:
         """The ranked members, for the result of `minimize` or for losses. Takes one analysis."""
         losses = self.structure.losses(design_of(fit))
-        found = self.misfit.compare(self.structure.spectrum(losses), slopes=True)
+        found = self.misfit.compare(self.structure.spectrum(losses), jacobian=True)
         return DamageReport(self.structure, self.misfit, losses, found)
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -133,16 +133,16 @@ class DamageProblem(Problem):
                 continue
             if len(spectrum.frequencies) < len(self.misfit.frequencies):  # one but for rounding
                 continue
-            found = self.misfit.compare(spectrum, slopes="dF" in shapes or "dR" in shapes)
+            found = self.misfit.compare(spectrum, jacobian="dF" in shapes or "dR" in shapes)
             row = self._published(found) if self.parts else self._least_squares(found, losses)
             for name in shapes:
                 out[name][index] = row[name]
 
     def _least_squares(self, found: Comparison, losses: Floats) -> dict[str, Any]:
-        R, dR = found.residuals, found.slopes
+        R, dR = found.residuals, found.jacobian
         if self._sparsity is not None:
-            residual, slopes = self._sparsity(losses)
-            R, dR = np.append(R, residual), None if dR is None else np.vstack([dR, slopes])
+            residual, gradient = self._sparsity(losses)
+            R, dR = np.append(R, residual), None if dR is None else np.vstack([dR, gradient])
         F = np.sqrt(np.mean(R**2))
         dF = None if dR is None else R @ dR / (len(R) * (F or 1.0))
         return {"F": F, "R": R, "dF": dF, "dR": dR}

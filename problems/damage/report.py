@@ -44,13 +44,13 @@ class DamageReport:
     def __init__(
         self, structure: Structure, misfit: Misfit, losses: Floats, found: Comparison
     ) -> None:
-        assert found.slopes is not None
+        assert found.jacobian is not None
         self._structure, self._losses, members = structure, losses, structure.members
         active = np.abs(losses) > _LEAST_LOSS
         spare = max(misfit.n_independent - int(active.sum()), 1)
         self.misfit = float(np.sqrt(found.residuals @ found.residuals / spare))
-        slopes = found.slopes / max(self.misfit, 1.0)
-        information = slopes.T @ slopes
+        jacobian = found.jacobian / max(self.misfit, 1.0)
+        information = jacobian.T @ jacobian
         alike = [_alike(information, losses, one) for one in range(len(losses))]
         self._std = np.array(
             [_std(information, active, one, others) for one, others in enumerate(alike)]
@@ -90,7 +90,7 @@ class DamageReport:
                 for one in clear
                 if len(alike[one])
             ),
-            *blind_sentences(analyse(slopes, np.full(len(names), 1e-9)).blind, names, 0 * losses),
+            *blind_sentences(analyse(jacobian, np.full(len(names), 1e-9)).blind, names, 0 * losses),
         ]
 
     def __str__(self) -> str:

@@ -25,12 +25,12 @@ class Sparsity(Immutable):
     The weight is the same for all: if it followed each member's effect, large losses in members
     that the sensors barely feel would come cheap, and trap the search.
 
-    It is one residual, the root of a constant plus the penalty. Gauss-Newton then sees its slope
+    It is one residual, the root of a constant plus the penalty. Gauss-Newton then sees its gradient
     and next to no curvature, so members reach the bound 0, and leave it, in one step.
     """
 
-    def __init__(self, slopes: Floats, weight: float, signed: bool) -> None:
-        effects = np.linalg.norm(slopes, axis=0)
+    def __init__(self, jacobian: Floats, weight: float, signed: bool) -> None:
+        effects = np.linalg.norm(jacobian, axis=0)
         typical = np.median(effects[effects >= _UNFELT * effects.max()])
         self.height = weight * 2 * chance(len(effects)) / 3 * typical * _KNEE
         self.constant = len(effects) + self.height
@@ -42,5 +42,5 @@ class Sparsity(Immutable):
         sizes = np.hypot(scaled, self.rounding)
         signs = scaled / sizes if self.rounding else 1.0
         residual = np.sqrt(self.constant + self.height * np.log1p(sizes - self.rounding).sum())
-        slopes = self.height * signs / (_KNEE * (1 + sizes - self.rounding))
-        return residual, slopes / (2 * residual)
+        gradient = self.height * signs / (_KNEE * (1 + sizes - self.rounding))
+        return residual, gradient / (2 * residual)

@@ -13,7 +13,7 @@ _MASSLESS = 1e-14
 
 
 class Spectrum:
-    """Solves M v = mu K v, with mu = 1 / omega^2, so that freedoms without mass do no harm.
+    """Solves M v = mu K v, with mu = 1 / omega^2, so that massless degrees of freedom do no harm.
 
     Attributes
     ----------
@@ -31,7 +31,7 @@ class Spectrum:
         self._mu, self.vectors = mu[::-1], np.ascontiguousarray(vectors[:, ::-1])
         self.frequencies = self._mu[self._mu > _MASSLESS * mu[-1]] ** -0.5 / (2 * np.pi)
 
-    def slopes(self, mode: int, shapes: Floats) -> tuple[Floats, Floats]:
+    def sensitivities(self, mode: int, shapes: Floats) -> tuple[Floats, Floats]:
         """The derivatives of a mode's log frequency and of its shape (Fox and Kapoor, 1968).
 
         `shapes` holds all modes as the sensors read them. A turn among repeated modes is left out,

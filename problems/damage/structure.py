@@ -30,12 +30,12 @@ class Structure(Immutable):
     """
 
     members: Labels
-    strains: sparse.csr_array  # (rows, freedoms)
+    strains: sparse.csr_array  # (rows, dofs)
     owners: Indices  # (rows,); len(members) for stiffness that cannot be lost
-    mass: Floats  # (freedoms, freedoms)
+    mass: Floats  # (dofs, dofs)
     nodes: Labels
     directions: tuple[str, ...]
-    motions: sparse.csr_array  # (nodes * directions, freedoms)
+    motions: sparse.csr_array  # (nodes * directions, dofs)
     coordinates: Floats | None = None  # (nodes, 2 or 3), for drawings
     ends: Indices | None = None  # (lines, 2)
     line_owners: Indices | None = None  # (lines,)
@@ -103,7 +103,7 @@ class Structure(Immutable):
         return replace(self, strains=sparse.csr_array(sparse.diags_array(roots) @ self.strains))
 
     def readings(self, sensors: Sequence[Any]) -> sparse.csr_array:
-        """The matrix from the freedoms to what the sensors read."""
+        """The matrix from the degrees of freedom to what the sensors read."""
         rows = self.locate(sensors)
         readings = self.motions[rows]
         for index in np.flatnonzero(abs(readings).sum(axis=1) == 0).tolist():

@@ -51,11 +51,11 @@ class Forces(Immutable):
         mixing = np.zeros((n, 9, 3, 3, 2))
         mixing[:, :, 0, :, 0], mixing[:, :, 1, :, 1] = 2 * tangents[:, :, 0], 2 * tangents[:, :, 1]
         mixing[:, :, 2, :, 0], mixing[:, :, 2, :, 1] = tangents[:, :, 1], tangents[:, :, 0]
-        straining = (mixing.reshape(n, 9, 9, 2) @ cells.slopes).reshape(n, 9, 3, 27)
+        straining = (mixing.reshape(n, 9, 9, 2) @ cells.gradients).reshape(n, 9, 3, 27)
         blocks = _integrate(straining, moduli @ straining).reshape(n, 3, 9, 3, 9)
 
-        tension = _integrate(cells.slopes, stress @ cells.slopes)
-        crossed = np.stack([tangents[:, :, 1], -tangents[:, :, 0]], axis=-1) @ cells.slopes
+        tension = _integrate(cells.gradients, stress @ cells.gradients)
+        crossed = np.stack([tangents[:, :, 1], -tangents[:, :, 0]], axis=-1) @ cells.gradients
         turning = _integrate(pressure * self.mesh.weights[..., None] * cells.values, crossed, 1)
         for i, j, k in [(0, 1, 2), (1, 2, 0), (2, 0, 1)]:
             blocks[:, i, :, i] += tension
@@ -81,8 +81,8 @@ class Forces(Immutable):
 
     def _tangents(self, displacements: Floats) -> Floats:
         """(cells, 9, 2, 3): where unit steps along x and y have gone."""
-        slopes = self.mesh.cells.slopes.reshape(-1, 18, 9) @ displacements[self._nodes]
-        return slopes.reshape(-1, 9, 2, 3) + np.eye(2, 3)
+        gradients = self.mesh.cells.gradients.reshape(-1, 18, 9) @ displacements[self._nodes]
+        return gradients.reshape(-1, 9, 2, 3) + np.eye(2, 3)
 
     def _stress(self, tangents: Floats, properties: Any) -> tuple[Any, Any]:
         """Each Gauss point's tension (2, 2), and its energy's Hessian (3, 3) in the metric."""
@@ -98,7 +98,7 @@ class Forces(Immutable):
         return stress, moduli.reshape(-1, 9, 3, 3)
 
     def _internal(self, tangents: Floats, stress: Floats) -> Floats:
-        return _integrate(stress @ tangents, self.mesh.cells.slopes)
+        return _integrate(stress @ tangents, self.mesh.cells.gradients)
 
     def _load(self, tangents: Floats) -> Floats:
         normals = self.mesh.weights[..., None] * np.cross(tangents[:, :, 0], tangents[:, :, 1])

@@ -35,7 +35,7 @@ class Gauge(Immutable):
             return self._spread(np.linalg.norm(moved, axis=1))
         return self._spread(moved[:, 2] if self.quantity == "deflection" else moved)
 
-    def slopes(self, displacements: Floats, changes: Floats) -> Floats:
+    def jacobian(self, displacements: Floats, changes: Floats) -> Floats:
         """The readings' derivatives, from the (nodes, 3, n) derivatives of the displacements."""
         matrix, weights = self._fixed, np.tile([0.0, 0.0, 1.0], (len(self._points), 1))
         if self.quantity == "height":
@@ -58,7 +58,7 @@ class Gauge(Immutable):
             shapes = self.mesh.at(sources)
             local = displacements[shapes.nodes]
             miss = self._points - sources - (shapes.values[:, None] @ local)[:, 0, :2]
-            gradient = shapes.slopes @ local
+            gradient = shapes.gradients @ local
             inverse = np.linalg.inv(np.eye(2) + gradient[..., :2])
             sources = sources + (miss[:, None] @ inverse)[:, 0]
             if np.abs(miss).max(initial=0) < 1e-9 * self.mesh.semi_axes.min():

@@ -104,15 +104,15 @@ class Inflation:
     def jacobian(self, x: ArrayLike) -> Floats:
         """The readings' derivatives by `x`, along a last axis, from the converged tangents."""
         solution, n_var = self._solve(x), np.size(x)
-        slopes = np.full((*self.shape, n_var), np.nan)
+        jacobian = np.full((*self.shape, n_var), np.nan)
         if solution is not None:
             properties, count = solution.properties, self._sources.size
             entries = np.ones(count), (np.arange(count), self._sources.ravel())
             changes = csc_array(entries, shape=(properties.size, n_var))
             for index, state in enumerate(solution.path):
                 nodal = sensitivities(self._forces, properties, state, changes)
-                slopes[self._order == index] = self.gauge.slopes(state.displacements, nodal)
-        return slopes
+                jacobian[self._order == index] = self.gauge.jacobian(state.displacements, nodal)
+        return jacobian
 
     def properties(self, x: ArrayLike) -> Floats:
         """A row for each constant and a last for the thickness, with a column for each sector."""

@@ -36,9 +36,9 @@ class Jet(NDArrayOperatorsMixin):
         return _RULES[ufunc](*inputs)  # `a += b` gives a new jet too
 
 
-def _chain(inner: Jet, value: Any, slope: Any, curvature: Any) -> Jet:
+def _chain(inner: Jet, value: Any, derivative: Any, curvature: Any) -> Jet:
     bend = curvature * inner.gradient * inner.gradient[:, None]
-    return Jet(value, slope * inner.gradient, slope * inner.hessian + bend)
+    return Jet(value, derivative * inner.gradient, derivative * inner.hessian + bend)
 
 
 def _add(a: Any, b: Any) -> Jet:

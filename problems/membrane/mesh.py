@@ -21,7 +21,7 @@ class Shapes(NamedTuple):
 
     nodes: Indices  # (n, 9)
     values: Floats  # (n, 9)
-    slopes: Floats  # (n, 2, 9), along x and y
+    gradients: Floats  # (n, 2, 9), along x and y
     area: Floats  # (n,), for a unit of radius and of the element's coordinate round the ring
 
     def matrix(self, n_nodes: int) -> csr_array:
@@ -83,7 +83,7 @@ class Mesh(Immutable):
         sag, tangent = 1 - np.cos(half), np.tan(angle - half)
         along = 2 * tangent / (np.sin(half) + np.sqrt(np.sin(half) ** 2 + 4 * sag * tangent**2))
         radius = np.hypot(x, y) / np.hypot(1 - sag * along**2, along * np.sin(half))
-        off_centre = np.maximum(radius, 1e-10)  # where the elements' sides meet, slopes are 0 / 0
+        off_centre = np.maximum(radius, 1e-10)  # where elements' sides meet, gradients are 0 / 0
         return off_centre, wedge.astype(np.intp) % self._around, along
 
     def _shapes(self, radius: Floats, wedge: Indices, along: Floats) -> Shapes:
@@ -102,8 +102,8 @@ class Mesh(Immutable):
         x_s, y_s = (radius * np.einsum("na,nai->in", d_around, self._rim[spoke]))[..., None]
         by_r, by_s = product(d_outward / half[:, None], around), product(outward, d_around)
         area = x_r * y_s - x_s * y_r
-        slopes = np.stack([y_s * by_r - y_r * by_s, x_r * by_s - x_s * by_r], 1) / area[:, None]
-        return Shapes(nodes.reshape(-1, 9), product(outward, around), slopes, area[:, 0])
+        gradients = np.stack([y_s * by_r - y_r * by_s, x_r * by_s - x_s * by_r], 1) / area[:, None]
+        return Shapes(nodes.reshape(-1, 9), product(outward, around), gradients, area[:, 0])
 
 
 def sector_centres() -> tuple[Floats, Floats]:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pymoo_hybrid.tables.wording import counted
+
 from .._shared.checks import design_of
 from .._shared.types import Floats
 from ..calibration.measurements import numbers
@@ -114,9 +116,9 @@ def _arranged(given: Any, what: str, shape: tuple[int, ...]) -> Floats:
         by_point = (shape[0], *shape[2:], shape[1])
         if [column.shape for column in columns] != [shape[1:2]] * np.prod(by_point[:-1]):
             raise ValueError(
-                f"As a table, {what} needs a row for each of {shape[1]} points and "
-                f"{np.prod(by_point[:-1])} column(s), by pressure. It has {list(given)}, "
-                f"of {sorted({len(column) for column in columns})} rows."
+                f"As a table, {what} needs a row for each of {counted(shape[1], 'point')} and "
+                f"{counted(int(np.prod(by_point[:-1])), 'column')}, by pressure. "
+                f"It has {list(given)}, of {sorted({len(column) for column in columns})} rows."
             )
         return np.moveaxis(np.reshape(columns, by_point), -1, 1)
     values = numbers(given, what)
@@ -134,8 +136,9 @@ def _check_points(inflation: Inflation, measured: Floats | None) -> None:
     if measured is not None:
         stray &= ~np.isnan(measured).reshape(*measured.shape[:2], -1).all(axis=(0, 2))
     for index in np.flatnonzero(stray):
+        verb = "is" if stray.sum() == 1 else "are"
         raise ValueError(
-            f"{stray.sum()} point(s) are off the membrane, whose semi-axes are "
+            f"{counted(int(stray.sum()), 'point')} {verb} off the membrane, whose semi-axes are "
             f"{inflation.semi_axes.tolist()} mm: the first is {inflation.points[index].tolist()}. "
             "Give points in mm from the centre, and leave out or make NaN what lies outside."
         )

@@ -57,9 +57,9 @@ def sensitivities(
 ) -> Floats:
     """(nodes, 3, n): the displacements' derivatives along n columns of changed properties."""
     loads = forces.by_property(state.displacements, properties) @ changes
-    slopes = np.zeros((state.displacements.size, changes.shape[1]))
-    slopes[: forces.size] = state.tangent.solve((-loads).toarray(order="F"))
-    return slopes.reshape(-1, 3, changes.shape[1])
+    derivatives = np.zeros((state.displacements.size, changes.shape[1]))
+    derivatives[: forces.size] = state.tangent.solve((-loads).toarray(order="F"))
+    return derivatives.reshape(-1, 3, changes.shape[1])
 
 
 def factorise(stiffness: csc_array) -> SuperLU:

@@ -17,8 +17,8 @@ def governing_limits(
 ) -> pd.DataFrame:
     """The table of `TrussSizing.governing`."""
     used = limits.utilisation(state)
-    slopes = np.empty((*used.shape, len(truss.groups)))
-    limits.differentiate(state, statics.sensitivities(state), slopes)
+    jacobian = np.empty((*used.shape, len(truss.groups)))
+    limits.differentiate(state, statics.sensitivities(state), jacobian)
     room = np.maximum(1 - used, _LEAST_ROOM)
     owners = np.full(len(limits), -1)
     owners[: len(limits.bars)] = truss.group_of[limits.bars]
@@ -29,7 +29,7 @@ def governing_limits(
         stressed = own.max(initial=0.0)
         # Responses are nearly linear in 1 / area. As that doubles, each limit loses this share of
         # its room, and the area's own bound loses `least / (area - least)`.
-        loss = -slopes[:, :, group] * area / room
+        loss = -jacobian[:, :, group] * area / room
         least = least_areas[group]
         if stressed < _REACHED and loss.max(initial=0.0) * (area - least) <= least:
             rows.append((area, "minimum area", None, None, least / area, stressed))

@@ -37,7 +37,7 @@ class Limits(Immutable):
         pulled = np.flatnonzero(np.isfinite(allowed.tension[group]))
         pushed = np.flatnonzero(np.isfinite(np.minimum(allowed.compression[group], buckling)))
         self._moved = np.flatnonzero(np.isfinite(allowed.displacement) & ~truss.held)
-        motion = sparse.eye_array(truss.held.size, format="csr")[self._moved][:, statics.freedoms]
+        motion = sparse.eye_array(truss.held.size, format="csr")[self._moved][:, statics.dofs]
         reach = allowed.displacement.flat[self._moved]
 
         self.bars = np.concatenate([pulled, pushed])

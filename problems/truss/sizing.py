@@ -120,7 +120,7 @@ class TrussSizing(Problem):
         self._statics = Statics(self.truss)
         self._limits = Limits(self.truss, self._statics, allowed)
         watched = read_deflection(deflection_objective, self.truss)
-        self._watched = np.flatnonzero(watched.flat[self._statics.freedoms])
+        self._watched = np.flatnonzero(watched.flat[self._statics.dofs])
         # What a journal compares, to refuse another truss's results.
         structure = [getattr(self.truss, field.name) for field in fields(self.truss)]
         self.fingerprint = [structure, allowed, self._watched, gradients]
@@ -158,7 +158,7 @@ class TrussSizing(Problem):
         """The weight, displacements, stresses and utilisation of one design."""
         state = self._solve_one(x)
         displacements = np.zeros((len(self.truss.cases), self.truss.held.size))
-        displacements[:, self._statics.freedoms] = state.displacements.T
+        displacements[:, self._statics.dofs] = state.displacements.T
         return Response(
             weight=float(self.truss.weight_per_area @ state.areas),
             displacements=displacements.reshape(self.truss.loads.shape),
@@ -242,11 +242,11 @@ class TrussSizing(Problem):
             self._limits.differentiate(state, sensitivities, out=row["dG"])
         if self.n_obj == 2:
             watched = state.displacements[self._watched]
-            freedom, case = np.unravel_index(np.argmax(np.abs(watched)), watched.shape)
-            row["F"][1] = abs(watched[freedom, case])
+            dof, case = np.unravel_index(np.argmax(np.abs(watched)), watched.shape)
+            row["F"][1] = abs(watched[dof, case])
             if "dF" in row:
-                slope = sensitivities[self._watched[freedom], case]
-                row["dF"][1] = np.sign(watched[freedom, case]) * slope
+                gradient = sensitivities[self._watched[dof], case]
+                row["dF"][1] = np.sign(watched[dof, case]) * gradient
 
     def _solve_one(self, x: Any) -> Equilibrium:
         areas = np.atleast_2d(self.areas(x))

@@ -12,7 +12,7 @@ from .structure import Truss
 
 class Equilibrium(NamedTuple):
     areas: Floats  # (groups,)
-    displacements: Floats  # (freedoms, cases)
+    displacements: Floats  # (dofs, cases)
     stiffness: BandCholesky
 
 
@@ -21,23 +21,23 @@ class Statics(Immutable):
 
     Attributes
     ----------
-    freedoms : the free directions, as indices into an array (nodes, dim) flattened.
-    stress : the sparse matrix from the displacements of the freedoms to the bars' stresses.
+    dofs : the free directions, as indices into an array (nodes, dim) flattened.
+    stress : the sparse matrix from the free displacements to the bars' stresses.
     """
 
     def __init__(self, truss: Truss) -> None:
         free = np.flatnonzero(~truss.held)
         elongation = truss.elongation()
-        self.freedoms = free[narrow_order(elongation[:, free])]
-        elongation = elongation[:, self.freedoms]
+        self.dofs = free[narrow_order(elongation[:, free])]
+        elongation = elongation[:, self.dofs]
         stress_per_elongation = sparse.diags_array(truss.modulus[truss.group_of] / truss.lengths)
         self.stress = sparse.csr_array(stress_per_elongation @ elongation)
 
         self._membership = sparse.eye_array(len(truss.groups), format="csr")[truss.group_of]
         self._assemble = BandAssembler(elongation, stress_per_elongation @ self._membership)
         self._nodal_forces = sparse.csr_array(elongation.T)
-        self._loads = truss.loads.reshape(len(truss.cases), -1).T[self.freedoms]
-        self._own_weight = truss.own_weight()[:, self.freedoms].T @ self._membership
+        self._loads = truss.loads.reshape(len(truss.cases), -1).T[self.dofs]
+        self._own_weight = truss.own_weight()[:, self.dofs].T @ self._membership
 
     def solve(self, areas: Floats) -> Equilibrium:
         """Solve K u = f for every load case. LinAlgError if that cannot be done."""
@@ -50,7 +50,7 @@ class Statics(Immutable):
         return Equilibrium(areas, displacements, stiffness)
 
     def sensitivities(self, state: Equilibrium) -> Floats:
-        """du/dA of shape (freedoms, cases, groups), from K du/dA = df/dA - (dK/dA) u."""
+        """du/dA of shape (dofs, cases, groups), from K du/dA = df/dA - (dK/dA) u."""
         stresses = self.stress @ state.displacements
         unbalanced = [
             self._own_weight - self._nodal_forces @ self._membership.multiply(stress[:, None])

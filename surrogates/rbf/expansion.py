@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..types import Floats
-from .kernels import Basis, legendre_slopes
+from .kernels import Basis, legendre_derivatives
 from .linear import EPSILON, Tail, cholesky, invert_lower, round_off
 
 BLOCK = 2_000_000  # kernel values held at a time
@@ -105,8 +105,8 @@ class Expansion:
         coefficients = np.zeros(1 + degree * n_inputs)
         coefficients[self.tail.columns] = self.coefficients
         by_degree = coefficients[1:].reshape(degree, n_inputs)
-        for row, slopes in zip(by_degree, legendre_slopes(x, degree), strict=True):
-            total += row * slopes
+        for row, derivatives in zip(by_degree, legendre_derivatives(x, degree), strict=True):
+            total += row * derivatives
         return total
 
     def _blocks(self, n_rows: int) -> list[slice]:

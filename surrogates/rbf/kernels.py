@@ -36,8 +36,8 @@ def _matern(s: Floats) -> tuple[Floats, Floats]:
     # The cap avoids subnormal numbers, on which linear algebra crawls.
     r = np.minimum(np.sqrt(6 * s), 100)
     decay = np.exp(-r)
-    slope = -(1 + r) * decay
-    return r * r / 3 * decay - slope, slope
+    derivative = -(1 + r) * decay
+    return r * r / 3 * decay - derivative, derivative
 
 
 # Each maps squared distances to values and derivatives, signed to be conditionally positive
@@ -72,11 +72,11 @@ def legendre(x: Floats, degree: int) -> Iterator[Floats]:
             before, current = current, ((2 * k + 1) * x * current - k * before) / (k + 1)
 
 
-def legendre_slopes(x: Floats, degree: int) -> Iterator[Floats]:
-    slope = np.ones_like(x)
+def legendre_derivatives(x: Floats, degree: int) -> Iterator[Floats]:
+    derivative = np.ones_like(x)
     for k, value in enumerate(legendre(x, degree), start=1):
-        yield slope
-        slope = (k + 1) * value + x * slope
+        yield derivative
+        derivative = (k + 1) * value + x * derivative
 
 
 def _held(x: Floats) -> tuple[Floats, Floats]:
@@ -92,10 +92,10 @@ def shrunk_terms(x: Floats, degree: int) -> Iterator[Floats]:
         yield from islice(legendre(_held(x)[0] if np.abs(x).max() > 1.1 else x, degree), 2, None)
 
 
-def shrunk_slopes(x: Floats, degree: int) -> Iterator[Floats]:
-    yield from legendre_slopes(x, min(degree, 2))
-    held, slope = _held(x)
-    yield from (slope * term for term in islice(legendre_slopes(held, degree), 2, None))
+def shrunk_derivatives(x: Floats, degree: int) -> Iterator[Floats]:
+    yield from legendre_derivatives(x, min(degree, 2))
+    held, derivative = _held(x)
+    yield from (derivative * term for term in islice(legendre_derivatives(held, degree), 2, None))
 
 
 def tail_terms(x: Floats, degree: int) -> Floats:
@@ -152,7 +152,7 @@ class Basis:
         total = 2 * self.amplitude * self.scales**2 * (pull.sum(axis=1)[:, None] * a - pull @ b)
         n, shares = len(self.powers), self.shares
         for variance, p, q in zip(
-            self.powers, shrunk_slopes(a, n), shrunk_terms(b, n), strict=True
+            self.powers, shrunk_derivatives(a, n), shrunk_terms(b, n), strict=True
         ):
             total += variance * shares * p * (weights @ q)
         if self.products:

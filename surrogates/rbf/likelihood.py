@@ -65,7 +65,7 @@ class Likelihood:
         self.x, self.y, self.counts, self.kernel, self.fixed = x, y, counts, kernel, fixed
         self.shrunk = fixed.degree is None
         self.tail = Tail.on(x, max(fixed.degree or 0, least_degree(kernel)))
-        self.freedom = len(x) - len(self.tail.columns)
+        self.dofs = len(x) - len(self.tail.columns)
         self.terms = np.hstack(list(shrunk_terms(x, SHRUNK_DEGREE)))
         self.knee = knee_of(y)
         self.logs = np.log1p(np.abs(y) / self.knee)
@@ -114,7 +114,7 @@ class Likelihood:
     def __call__(self, parameters: Floats) -> tuple[float, Floats]:
         basis, x, fixed = self.basis(parameters), self.x, self.fixed
         shares, scaled = basis.shares, x * basis.scales
-        radial, slope = KERNELS[self.kernel](squared_distances(scaled, scaled))
+        radial, derivative = KERNELS[self.kernel](squared_distances(scaled, scaled))
         matrix = basis.amplitude * radial
         if self.shrunk:
             variances = np.outer(basis.powers, shares)
@@ -126,22 +126,24 @@ class Likelihood:
         matrix.flat[:: len(x) + 1] += ridge + basis.smoothing / self.counts
         whitener, log_determinant = self.tail.whiten(matrix, ridge)
 
-        z, z_slope = self._targets(parameters[POWER])
+        z, z_derivative = self._targets(parameters[POWER])
         white = whitener @ z
         weights = white @ whitener
-        variance = max(float(white @ white) / self.freedom, 1e-100)
-        loss = (self.freedom * np.log(variance) + log_determinant) / 2
+        variance = max(float(white @ white) / self.dofs, 1e-100)
+        loss = (self.dofs * np.log(variance) + log_determinant) / 2
 
         # The loss changes by half the sum of `sensitivity` times the change of the matrix.
         sensitivity = whitener.T @ whitener
         sensitivity -= np.outer(weights, weights / variance)
         gradient = np.zeros_like(parameters)
-        gradient[POWER] = weights @ z_slope / variance
+        gradient[POWER] = weights @ z_derivative / variance
         if fixed.smoothing is None:
             gradient[SMOOTHING] = basis.smoothing * (sensitivity.diagonal() / self.counts).sum() / 2
             gradient[AMPLITUDE] = basis.amplitude * np.vdot(sensitivity, radial) / 2
-        slope *= sensitivity
-        by_scale = slope.sum(axis=1) @ scaled**2 - np.einsum("ij,ij->j", slope @ scaled, scaled)
+        derivative *= sensitivity
+        by_scale = derivative.sum(axis=1) @ scaled**2 - np.einsum(
+            "ij,ij->j", derivative @ scaled, scaled
+        )
         by_scale *= 2 * basis.amplitude
         if self.shrunk:
             by_term = np.einsum("ij,ij->j", sensitivity @ terms, terms).reshape(variances.shape)
@@ -164,9 +166,9 @@ class Likelihood:
             return (bent - bent.mean()) * np.exp(-power * middle)
 
         if self._last is None or self._last[0] != power:
-            slope = (transform(power + 1e-5) - transform(power - 1e-5)) / 2e-5
+            derivative = (transform(power + 1e-5) - transform(power - 1e-5)) / 2e-5
             size = transform(1).std() or 1.0
-            self._last = power, transform(power) / size, slope / size
+            self._last = power, transform(power) / size, derivative / size
         return self._last[1:]
 
 

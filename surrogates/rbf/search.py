@@ -44,10 +44,10 @@ class Surface:
         return self.warp.inverse(self.expansion.predict(x))
 
     def std(self, x: Floats) -> Floats:
-        return self.expansion.std(x) * self.warp.slope(self.expansion.predict(x))
+        return self.expansion.std(x) * self.warp.derivative(self.expansion.predict(x))
 
     def gradient(self, x: Floats) -> Floats:
-        return self.expansion.gradient(x) * self.warp.slope(self.expansion.predict(x))[:, None]
+        return self.expansion.gradient(x) * self.warp.derivative(self.expansion.predict(x))[:, None]
 
 
 def search(rows: Rows, fixed: Fixed, n_centres: int, last: Fit | None) -> tuple[Surface, Fit]:

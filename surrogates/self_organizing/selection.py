@@ -63,9 +63,9 @@ class GrowingFit:
         used = np.arange(len(new))[:, None] < sizes
         residuals = self.residual - (used.T * (self.residual @ directions)) @ directions.T
         errors = _held_out_error(residuals, self._leverage + (directions**2 @ used).T)
-        freedom = len(terms) - self._basis.shape[1] - np.array(sizes)
+        dofs = len(terms) - self._basis.shape[1] - np.array(sizes)
         charge = np.array(sizes) * (_RADIAL_CHARGE if node.radial else 1.0)
-        gains = freedom * np.log(self.error / errors) - charge
+        gains = dofs * np.log(self.error / errors) - charge
         size, gain = sizes[gains.argmax()], gains.max()
         node = replace(node, kept=node.kept[new[:size]])
         return Trial(node, gain, directions[:, :size], triangle[:size, :size])
@@ -74,8 +74,8 @@ class GrowingFit:
         """Add those of the trial's terms that are significant, and return their node."""
         explained = self.residual @ trial.directions
         left = self.residual - trial.directions @ explained
-        freedom = len(left) - self._basis.shape[1] - len(explained)
-        kept = _significant(trial.triangle, explained, max(float(left @ left) / freedom, _EXACT))
+        dofs = len(left) - self._basis.shape[1] - len(explained)
+        kept = _significant(trial.triangle, explained, max(float(left @ left) / dofs, _EXACT))
         # Projecting a second time restores the orthogonality that rounding lost.
         terms = self._new_part(trial.directions) @ trial.triangle[:, kept]
         self._extend(qr(terms, mode="economic", check_finite=False)[0])

@@ -31,7 +31,7 @@ def _gaussian_derivative(t: Floats) -> tuple[Floats, Floats]:
     return -t * bell, (t * t - 1) * bell
 
 
-# Each gives its value and its slope.
+# Each gives its value and its derivative.
 WAVELETS: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
     "mexican_hat": _mexican_hat,
     "morlet": _morlet,
@@ -56,10 +56,10 @@ class Subnet:
 
     def jacobian(self, X: Floats) -> Floats:
         """The predictions' derivatives by the flattened weights."""
-        values, slopes = WAVELETS[self.wavelet](self._along(X)[:, :-1])
+        values, derivatives = WAVELETS[self.wavelet](self._along(X)[:, :-1])
         jacobian = np.zeros((len(X), *self.weights.shape))
         jacobian[:, -1, :-1] = values
-        jacobian[:, -2, :-1] = slopes * self.weights[-1, :-1]
+        jacobian[:, -2, :-1] = derivatives * self.weights[-1, :-1]
         jacobian[:, -2, -1] = 1
         np.multiply(X[:, :, None], jacobian[:, -2:-1], out=jacobian[:, :-2])
         return jacobian.reshape(len(X), -1)

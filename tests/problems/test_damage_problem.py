@@ -34,8 +34,8 @@ def test_sensitivities_match_differences(iz, bounds):
     x, steps = np.array([0.1, 0.2, 0.05]), 1e-5 * np.eye(3)
     for name in "RF":
         above, below = (problem.evaluate(x + s * steps, return_values_of=[name]) for s in (1, -1))
-        slopes = problem.evaluate(x, return_values_of=[f"d{name}"])
-        assert slopes == pytest.approx((above - below).T / 2e-5, abs=1e-5 * abs(slopes).max())
+        jacobian = problem.evaluate(x, return_values_of=[f"d{name}"])
+        assert jacobian == pytest.approx((above - below).T / 2e-5, abs=1e-5 * abs(jacobian).max())
 
 
 def test_sensitivities_where_damage_mixes_close_modes():
@@ -46,8 +46,8 @@ def test_sensitivities_where_damage_mixes_close_modes():
     first, second = problem.structure.modes(2, damage=x).frequencies
     assert second / first < 1.02
     above, below = problem.evaluate(x + np.outer([1e-6, -1e-6], direction), return_values_of=["R"])
-    slopes = problem.evaluate(x, return_values_of=["dR"]) @ direction
-    assert slopes == pytest.approx((above - below) / 2e-6, abs=1e-5 * abs(slopes).max())
+    jacobian = problem.evaluate(x, return_values_of=["dR"]) @ direction
+    assert jacobian == pytest.approx((above - below) / 2e-6, abs=1e-5 * abs(jacobian).max())
 
 
 def test_any_mixture_of_repeated_modes_fits_even_without_its_twin():

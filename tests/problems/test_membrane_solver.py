@@ -190,9 +190,9 @@ def test_jets_carry_the_derivatives(a, b):
 
     at = np.array([a, b])
     for i, step in enumerate(1e-20j * np.eye(2)):
-        slope, bend = function(*at + step).imag, jet(at + step).gradient.imag
-        np.testing.assert_allclose(jet(at).gradient[i], 1e20 * slope, atol=1e-10)
-        np.testing.assert_allclose(jet(at).hessian[i], 1e20 * bend, atol=1e-10)
+        first, second = function(*at + step).imag, jet(at + step).gradient.imag
+        np.testing.assert_allclose(jet(at).gradient[i], 1e20 * first, atol=1e-10)
+        np.testing.assert_allclose(jet(at).hessian[i], 1e20 * second, atol=1e-10)
 
 
 @pytest.mark.parametrize("refinement", [0, 1, 2])

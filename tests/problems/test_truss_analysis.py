@@ -73,10 +73,10 @@ def test_gradients_match_differences(build):
     _, _, dF, dG = problem.evaluate(x, return_values_of=EVERYTHING)
     for step in 1e-4 * x * rng.standard_normal((3, problem.n_var)):
         values = problem.evaluate(np.array([x + step, x - step]))
-        for (ahead, behind), slopes in zip(values, (dF, dG), strict=True):
+        for (ahead, behind), jacobian in zip(values, (dF, dG), strict=True):
             change = (ahead - behind) / 2
-            noise = 1e-5 * np.abs(change).max() if slopes is dG else 0
-            assert_allclose(slopes @ step, change, rtol=1e-4, atol=noise)
+            noise = 1e-5 * np.abs(change).max() if jacobian is dG else 0
+            assert_allclose(jacobian @ step, change, rtol=1e-4, atol=noise)
 
 
 def test_gradients_come_only_when_asked_for_and_allowed(bracket):
