@@ -114,8 +114,8 @@ class _ShapeFit:
     def jacobian(self, basis_jacobian: Floats, gap_jacobian: Floats) -> Floats:
         """From derivatives of shape (columns, readings, members) and (columns, members)."""
         moved = np.einsum("c,crm->rm", self.shares, basis_jacobian)
-        steepness = 4 * self.fading * self.gaps / (1 - self.gaps**2) ** 2
-        ridge_jacobian = self.size * steepness[:, None] * gap_jacobian
+        ridge_rate = 4 * self.fading * self.gaps / (1 - self.gaps**2) ** 2
+        ridge_jacobian = self.size * ridge_rate[:, None] * gap_jacobian
         ridge_jacobian += np.outer(self.ridge, 2 * self.basis[:, 0] @ basis_jacobian[0])
         pull = self.basis.T @ moved + self.residuals @ basis_jacobian
         return moved - self.basis @ (self.inverse @ (pull + self.shares[:, None] * ridge_jacobian))

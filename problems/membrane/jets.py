@@ -37,8 +37,8 @@ class Jet(NDArrayOperatorsMixin):
 
 
 def _chain(inner: Jet, value: Any, derivative: Any, curvature: Any) -> Jet:
-    bend = curvature * inner.gradient * inner.gradient[:, None]
-    return Jet(value, derivative * inner.gradient, derivative * inner.hessian + bend)
+    outer = curvature * inner.gradient * inner.gradient[:, None]
+    return Jet(value, derivative * inner.gradient, derivative * inner.hessian + outer)
 
 
 def _add(a: Any, b: Any) -> Jet:
