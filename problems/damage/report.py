@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._shared.axes import axes_or_new, literal
 from .._shared.types import Floats, Indices, Mask
 from ..calibration.findings import blind_sentences, listing
 from ..calibration.identifiability import analyse
@@ -16,6 +15,7 @@ from .misfit import Comparison, Misfit
 from .sparsity import chance
 from .structure import Structure
 
+# pymoo_hybrid is imported on use, so that `import problems` does not wait for it.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -112,6 +112,8 @@ class DamageReport:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """A bar for each member's loss, in red and with two standard deviations if damaged."""
+        from pymoo_hybrid.tables.axes import axes_or_new, literal
+
         ax, members = axes_or_new(ax), self._structure.members
         places, percent = np.arange(len(members)), 100 * self._losses
         damaged = np.array([member in self.damaged for member in members])
