@@ -17,7 +17,35 @@ from .mirror import mirror, opposites
 from .swarm import breeding
 from .variation import binomial_mask, change_one_variable
 
-_PITCH_RATE = 0.3
+# Settings
+# The share of recalled values that harmony adjusts: refinement against pure recombination.
+PITCH_RATE = 0.3
+# Harmony redraws one value in dim + this: more disrupts small problems less, and explores less.
+MEMORY_OFFSET = 5
+# The range of the floor under the spread: escape from a collapse against fine steps.
+BANDWIDTH_FLOOR_LOG10 = -3, -1
+# Mirrors pass through the best one in this many designs: more is greedier and less diverse.
+MIRROR_ELITE_DIVISOR = 4
+# The weight of two chains' difference in a jump: reach against the rate of acceptance.
+ANNEALING_DIFFERENCE_WEIGHT = 0.6
+# A jump's noise, in bandwidths: new directions against following the population's shape.
+ANNEALING_NOISE = 0.1
+# The share of chains that move in one variable: separable problems against rotated ones.
+ANNEALING_COORDINATE_RATE = 0.4
+# The mean loss of rank that a chain accepts, over its rank: escape against convergence.
+ANNEALING_TEMPERATURE = 0.1
+# An explosion's noise, in bandwidths: new directions against following the population's shape.
+BIG_BANG_NOISE = 0.2
+# One fragment in this many moves in one variable: more favours rotated over separable problems.
+BIG_BANG_COORDINATE_EVERY = 3
+# Leaders are the best one in this many particles: more is greedier and less diverse.
+SWARM_ELITE_DIVISOR = 5
+# The largest pull towards a leader: speed against premature convergence.
+SWARM_ACCELERATION = 1.5
+# The weight of two particles' difference in a flight: exploration against convergence.
+SWARM_DIFFERENCE_WEIGHT = 0.5
+# The share of particles that move in one variable: separable problems against rotated ones.
+SWARM_COORDINATE_RATE = 0.25
 
 
 def annealing(context: Context, chains: Points) -> Search[Points]:
@@ -27,16 +55,22 @@ def annealing(context: Context, chains: Points) -> Search[Points]:
     """
     rng, size, shape = context.rng, len(chains), chains.U.shape
     first, second = chains.U[rng.integers(size, size=(2, size))]
-    jumps = rng.random((size, 1)) * (chains.U[0] - chains.U) + 0.6 * (first - second)
-    jumps += 0.1 * _bandwidth(context, chains) * rng.standard_normal(shape)
+    jumps = rng.random((size, 1)) * (chains.U[0] - chains.U) + ANNEALING_DIFFERENCE_WEIGHT * (
+        first - second
+    )
+    jumps += ANNEALING_NOISE * _bandwidth(context, chains) * rng.standard_normal(shape)
     together = chains.U + binomial_mask(shape, rng.random((size, 1)), rng) * jumps
-    singly = rng.random(size) < 0.4
+    singly = rng.random(size) < ANNEALING_COORDINATE_RATE
     U = np.where(singly[:, None], change_one_variable(chains.U, context.space, rng), together)
     trials = yield Batch(U, ["1-D annealing" if one else "annealing" for one in singly])
 
     places = np.arange(size)
     fall = np.array([sum(chain.beats(trial) for chain in chains) for trial in trials]) - places
-    tolerated = (fall < 0.1 * places * rng.exponential(size=size)) & ~trials.failed & (places > 0)
+    tolerated = (
+        (fall < ANNEALING_TEMPERATURE * places * rng.exponential(size=size))
+        & ~trials.failed
+        & (places > 0)
+    )
     return chains.replace(trials.beats(chains) | tolerated, trials)
 
 
@@ -45,7 +79,7 @@ def harmony_and_mirror(context: Context, memory: Points) -> Search[Points]:
     rng, size = context.rng, len(memory)
     harmonies = yield from _harmonies(context, memory)
     failed = harmonies.ranked().U[size // 2 :]
-    centres = memory.U[rng.integers(size // 4 + 1, size=len(failed))]
+    centres = memory.U[rng.integers(size // MIRROR_ELITE_DIVISOR + 1, size=len(failed))]
     images = yield Batch(mirror(failed, centres, rng.random((len(failed), 1))), "mirror")
     return (memory + harmonies + images).best(size)
 
@@ -62,15 +96,17 @@ def harmony_and_jaya(context: Context, memory: Points) -> Search[Points]:
 def big_bang_big_crunch(context: Context, population: Points) -> Search[Points]:
     """Crunch to the centre of mass, and explode around it with the population's own shape.
 
-    A third of the fragments are instead the best design, thrown out along one variable.
+    Some of the fragments are instead the best design, thrown out along one variable.
     """
     rng, size = context.rng, len(population)
     best, centre = population.U[0], centre_of_mass(population.U, np.arange(1.0, size + 1))
     origins = centre + rng.random((size, 1)) * (best - centre)
     blast = rng.standard_normal((size, size)) @ (population.U - centre) / np.sqrt(size)
-    blast += 0.2 * _bandwidth(context, population) * rng.standard_normal(blast.shape)
+    blast += BIG_BANG_NOISE * _bandwidth(context, population) * rng.standard_normal(blast.shape)
     U = origins + blast
-    U[::3] = change_one_variable(np.tile(best, (len(U[::3]), 1)), context.space, rng)
+    U[::BIG_BANG_COORDINATE_EVERY] = change_one_variable(
+        np.tile(best, (len(U[::BIG_BANG_COORDINATE_EVERY]), 1)), context.space, rng
+    )
     fragments = yield Batch(np.vstack([centre, U]), ["big crunch"] + size * ["big bang"])
     return (population + fragments).best(size)
 
@@ -106,21 +142,27 @@ def _swarm_then(
 def flights(context: Context, population: Points) -> Floats:
     """A swarm's move with no memory: the difference of two particles stands in for momentum."""
     rng, U = context.rng, population.U
-    leaders = U[rng.integers(len(U) // 5 + 1, size=len(U))]
+    leaders = U[rng.integers(len(U) // SWARM_ELITE_DIVISOR + 1, size=len(U))]
     first, second = U[rng.integers(len(U), size=(2, len(U)))]
-    moved = U + 1.5 * rng.random(U.shape) * (leaders - U) + 0.5 * (first - second)
-    singly = rng.random((len(U), 1)) < 0.25
+    moved = (
+        U
+        + SWARM_ACCELERATION * rng.random(U.shape) * (leaders - U)
+        + SWARM_DIFFERENCE_WEIGHT * (first - second)
+    )
+    singly = rng.random((len(U), 1)) < SWARM_COORDINATE_RATE
     return np.where(singly, change_one_variable(U, context.space, rng), moved)
 
 
 def _harmonies(context: Context, memory: Points) -> Search[Points]:
     # About one variable of each design is drawn anew.
-    memory_rate = 1 - 1 / (context.space.dim + 5)
+    memory_rate = 1 - 1 / (context.space.dim + MEMORY_OFFSET)
     bandwidth = _bandwidth(context, memory)
-    U = improvise(memory.U, len(memory), context.rng, memory_rate, _PITCH_RATE, bandwidth)
+    U = improvise(memory.U, len(memory), context.rng, memory_rate, PITCH_RATE, bandwidth)
     return (yield Batch(U, "harmony"))
 
 
 def _bandwidth(context: Context, population: Points) -> Floats:
     """The population's spread, with a random floor for each design so that it never freezes."""
-    return population.U.std(axis=0) + 10 ** context.rng.uniform(-3, -1, (len(population), 1))
+    return population.U.std(axis=0) + 10 ** context.rng.uniform(
+        *BANDWIDTH_FLOOR_LOG10, (len(population), 1)
+    )

@@ -8,6 +8,12 @@ from ..core import Batch, Points, Search
 from ..core.types import Floats
 from .variation import binomial_mask, distinct_rows
 
+# Settings
+# Differential evolution's F: exploration against speed of convergence.
+DIFFERENTIAL_WEIGHT = 0.7
+# Differential evolution's CR: rotated problems against separable ones.
+CROSSOVER_RATE = 0.8
+
 # Clerc and Kennedy's constriction (2002), written as inertia and pull.
 INERTIA, PULL = 0.729, 1.494
 
@@ -55,7 +61,12 @@ class Swarm:
         return trials
 
 
-def breeding(U: Floats, rng: np.random.Generator, weight: float = 0.7, rate: float = 0.8) -> Floats:
+def breeding(
+    U: Floats,
+    rng: np.random.Generator,
+    weight: float = DIFFERENTIAL_WEIGHT,
+    rate: float = CROSSOVER_RATE,
+) -> Floats:
     """DE/rand/1/bin: a child of each design and of three that differ from each other."""
     base, plus, minus = U[distinct_rows(len(U), 3, rng)]
     mutant = (base + weight * (plus - minus)).clip(0, 1)

@@ -8,6 +8,18 @@ import numpy as np
 from ..core.space import SearchSpace
 from ..core.types import Floats, Indices, Mask
 
+# Settings
+# The least scale of one variable's step: refinement against steps too small to matter.
+SMALLEST_STEP_LOG10 = -2
+# The decades that its scale spans: reach against the share of steps of a useful size.
+STEP_DECADES = 1.8
+# How often the variable is drawn anew instead: distant basins against the present one.
+RESET_RATE = 0.4
+# How often a changed choice may take its neighbours along: linked choices against lone ones.
+RUN_RATE = 0.6
+# The chance that such a run ends at each place: small changes against long linked blocks.
+RUN_END_RATE = 0.25
+
 
 def binomial_mask(shape: tuple[int, ...], rate: float | Floats, rng: np.random.Generator) -> Mask:
     """Each variable with probability `rate`, and at least one in every row."""
@@ -58,12 +70,16 @@ def change_one_variable(U: Floats, space: SearchSpace, rng: np.random.Generator)
     """Move one variable of each design: by a step of any size, or to anywhere in its range."""
     rows, columns = np.arange(len(U)), rng.integers(space.dim, size=len(U))
     size, anywhere, target = rng.random((3, len(U)))
-    steps = rng.standard_normal(len(U)) * 10 ** (1.8 * size - 2)
-    steps = np.where(anywhere < 0.4, target - U[rows, columns], steps)
+    steps = rng.standard_normal(len(U)) * 10 ** (STEP_DECADES * size + SMALLEST_STEP_LOG10)
+    steps = np.where(anywhere < RESET_RATE, target - U[rows, columns], steps)
     if space.categorical.any():
         # Neighbouring bits often pay only together, so a change to one may take a run with it.
         ahead = np.arange(space.dim) - columns[:, None]
-        run = (ahead > 0) & (ahead < rng.geometric(0.25, (len(U), 1))) & (size[:, None] < 0.6)
+        run = (
+            (ahead > 0)
+            & (ahead < rng.geometric(RUN_END_RATE, (len(U), 1)))
+            & (size[:, None] < RUN_RATE)
+        )
         more = np.nonzero(run & space.categorical & space.categorical[columns, None])
         rows, columns = np.concatenate([[rows, columns], more], axis=1)
         steps = np.concatenate([steps, np.zeros(len(more[0]))])

@@ -55,8 +55,8 @@ def test_a_linear_cost_pays_for_its_gradient_once(offers_gradient, evaluations):
     xu = np.array([50.0, 60.0, 70.0, 80.0])
     result = solve(Chain(offers_gradient, xu), 400)
     assert result.steps["evaluations"]["gradient"] == evaluations
-    slope = result.algorithm._driver.state.gradient.slope
-    np.testing.assert_allclose(slope, LENGTHS * (xu - 1), rtol=1e-6)
+    gradient = result.algorithm._driver.state.gradient.vector
+    np.testing.assert_allclose(gradient, LENGTHS * (xu - 1), rtol=1e-6)
 
 
 def test_a_curved_cost_pays_again_at_new_best_designs():

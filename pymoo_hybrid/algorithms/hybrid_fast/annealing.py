@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import Batch, Context, Point, Points, Search
 from ...core.types import Floats
-from ..lamberti.approximate_gradient import average_slopes, sensitivities
+from ..lamberti.approximate_gradient import directional_derivatives, sensitivities
 from ..lamberti.line_search import mirror_and_search
 from ..lamberti.rises import cost_ratio
 from .local_annealing import AnnealedMemory
@@ -25,12 +25,12 @@ class Annealing(AnnealedMemory):
     ----------
     previous : the last record that differed from it.
     records : the records at the ends of the latest cycles.
-    first_slope : the unit in which Eq. 2 measures the approximate gradient.
+    first_derivative : the unit in which Eq. 2 measures the approximate gradient.
     """
 
     previous: Point = field(init=False)
     records: list[Point] = field(default_factory=list)
-    first_slope: float = 0.0
+    first_derivative: float = 0.0
 
     @classmethod
     def start(cls, context: Context, pop_size: int) -> Search[Self]:
@@ -49,17 +49,17 @@ class Annealing(AnnealedMemory):
         return self._judge(context, tried[0])
 
     def _step(self, context: Context) -> Floats:
-        """Eq. 2: back along the last move, by its slope and by how much it gained."""
+        """Eq. 2: back along the last move, by its derivative and by how much it gained."""
         best, previous = self.best, self.previous
-        slope = abs(float(average_slopes(Points.of([previous]), best)[0]))
-        if not slope:
+        derivative = abs(float(directional_derivatives(Points.of([previous]), best)[0]))
+        if not derivative:
             return self._random_step(context)
-        self.first_slope = self.first_slope or slope
-        reach = slope / self.first_slope * cost_ratio(previous, best)
+        self.first_derivative = self.first_derivative or derivative
+        reach = derivative / self.first_derivative * cost_ratio(previous, best)
         return (previous.u - best.u) * reach * context.rng.random(len(best.u))
 
     def _random_step(self, context: Context) -> Floats:
-        """Eq. 32, which needs no slope."""
+        """Eq. 32, which needs no derivative."""
         return context.rng.uniform(-1, 1, context.space.dim) * cost_ratio(self.previous, self.best)
 
     def _sensitivities(self) -> Floats:

@@ -15,9 +15,9 @@ from .metropolis import Metropolis
 _IDLE_SWEEPS = 2
 
 
-def perturb(value: float, slope: float, draw: float) -> float:
+def perturb(value: float, derivative: float, draw: float) -> float:
     """Eq. 6, a step downhill. Eq. 7 puts one that leaves the unit box short of the bound."""
-    moved = value - draw if slope > 0 else value + draw
+    moved = value - draw if derivative > 0 else value + draw
     if moved > 1:
         return value + (1 - value) * draw
     return value * draw if moved < 0 else moved
@@ -62,7 +62,7 @@ class AnnealedMemory(Memory):
         yield from ()
 
     def _sensitivities(self) -> Floats:
-        """The slopes that order and direct a sweep."""
+        """The partial derivatives that order and direct a sweep."""
         return sensitivities(landmarks(self.population), self.best)
 
     def _follow_gain(self, context: Context) -> Search[None]:
@@ -71,10 +71,10 @@ class AnnealedMemory(Memory):
 
     def _sweep(self, context: Context) -> Search[None]:
         """Move each variable, the most sensitive first, and mirror each move that fails."""
-        rng, slopes = context.rng, self._sensitivities()
-        for variable in np.argsort(-np.abs(slopes), kind="stable"):
+        rng, gradient = context.rng, self._sensitivities()
+        for variable in np.argsort(-np.abs(gradient), kind="stable"):
             best, u = self.best, self.best.u.copy()
-            u[variable] = perturb(u[variable], slopes[variable] or rng.normal(), rng.random())
+            u[variable] = perturb(u[variable], gradient[variable] or rng.normal(), rng.random())
             tried = yield Batch(u, "1-D annealing")
             if not tried[0].beats(best):
                 tried += yield Batch(mirror(u, best.u), "1-D annealing")

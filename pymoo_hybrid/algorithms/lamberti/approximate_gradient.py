@@ -7,15 +7,15 @@ from ...core.types import Floats
 from .rises import rises
 
 
-def average_slopes(points: Points, origin: Point) -> Floats:
-    """The rise over the distance from `origin` to each design, and 0 for `origin` itself."""
+def directional_derivatives(points: Points, origin: Point) -> Floats:
+    """Difference quotients from `origin` towards each design, and 0 for `origin` itself."""
     distances = np.linalg.norm(points.U - origin.u, axis=1)
     return rises(points, origin) / np.where(distances > 0, distances, np.inf)
 
 
 def steepest(points: Points, origin: Point) -> Point:
     """X_FAST: the design from which the way to `origin` falls most steeply."""
-    return points[average_slopes(points, origin).argmax()]
+    return points[directional_derivatives(points, origin).argmax()]
 
 
 def landmarks(memory: Points) -> Points:
@@ -24,11 +24,11 @@ def landmarks(memory: Points) -> Points:
 
 
 def sensitivities(points: Points, origin: Point) -> Floats:
-    """Eq. 22: for each variable, the least of the slopes times their direction cosines."""
-    slopes = average_slopes(points, origin)[:, None]
+    """Eq. 22: for each variable, the least of the derivatives times their direction cosines."""
+    derivatives = directional_derivatives(points, origin)[:, None]
     offsets = points.U - origin.u
     lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
-    return np.min(slopes * offsets / np.where(lengths > 0, lengths, 1.0), axis=0)
+    return np.min(derivatives * offsets / np.where(lengths > 0, lengths, 1.0), axis=0)
 
 
 def probe_descent_directions(memory: Points) -> Search[Points]:

@@ -13,37 +13,37 @@ _LINEAR_TOLERANCE = 1e-4
 
 @dataclass(eq=False)
 class CostGradient:
-    """The cost's slope in the unit box, measured again only when it stops being right.
+    """The cost's gradient in the unit box, measured again only when it stops being right.
 
     Attributes
     ----------
-    anchor : the design at which `slope` was measured.
+    anchor : the design at which `vector` was measured.
     offered : whether the problem gives `dF`, or None until that is known.
     """
 
-    slope: Floats
+    vector: Floats
     anchor: Point | None = None
     offered: bool | None = None
 
     def at(self, context: Context, point: Point) -> Search[Floats]:
-        """The slope at a design, from `dF` if possible and from differences if not."""
+        """The gradient at a design, from `dF` if possible and from differences if not."""
         if point.failed:
-            return self.slope
+            return self.vector
         if self.offered is None and not context.space.discrete.any():
             # Asking at a known design would pay for it twice if the problem has no `dF`.
             yield from self._ask(context, context.sample(1))
         if self.offered and not self._holds_at(point):
             yield from self._ask(context, point.u)
         if not self._holds_at(point):
-            self.slope, self.anchor = (yield from _differences(context, point)), point
-        return self.slope
+            self.vector, self.anchor = (yield from _differences(context, point)), point
+        return self.vector
 
     def _holds_at(self, point: Point) -> bool:
-        """Whether the slope foretells this design's cost, as it does anywhere if that is linear."""
+        """Whether the gradient predicts this design's cost, as it always does for a linear one."""
         if self.anchor is None:
             return False
-        foretold = float(self.slope @ (point.u - self.anchor.u))
-        return abs(point.f - self.anchor.f - foretold) <= _LINEAR_TOLERANCE * abs(foretold)
+        predicted = float(self.vector @ (point.u - self.anchor.u))
+        return abs(point.f - self.anchor.f - predicted) <= _LINEAR_TOLERANCE * abs(predicted)
 
     def _ask(self, context: Context, u: Floats) -> Search[None]:
         (probe,) = yield Batch(u, "gradient", gradients=True, complete=True)
@@ -53,7 +53,7 @@ class CostGradient:
         self.offered = bool(self.offered) or derivative is not None
         if derivative is not None:
             space = context.space
-            self.slope, self.anchor = (
+            self.vector, self.anchor = (
                 np.ravel(derivative)[space.free] * space.stretch(probe.u),
                 probe,
             )

@@ -35,8 +35,8 @@ class Published(Memory):
     def cycle(self, context: Context) -> Search[None]:
         """Improvise one trial design, follow it up, and check for convergence."""
         before = self.population
-        slope = yield from self.gradient.at(context, self.best)
-        u = improvise_downhill(before.U, slope, self.rates, context.rng)
+        gradient = yield from self.gradient.at(context, self.best)
+        u = improvise_downhill(before.U, gradient, self.rates, context.rng)
         (trial,) = yield Batch(u, "harmony", complete=True)
 
         if self._is_feasible(trial):

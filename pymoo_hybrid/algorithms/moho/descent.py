@@ -6,12 +6,23 @@ from ...core.types import Floats, Mask
 from .parents import Parents
 from .searches import coordinate
 
-_STEPS = 3
-_ACTIVE_SET_ROUNDS = 3
-_END_RATE = 0.15
-_MARGIN = 0.02
-# How readily a demand gives way: the objectives yield to each other, the constraints hardly.
-_OBJECTIVE_SLACK, _CONSTRAINT_SLACK = 0.3, 1e-4
+# Settings
+# Steps from each start: progress on the model against time and its error.
+N_STEPS = 3
+# Active-set iterations in a step: its exactness against time.
+ACTIVE_SET_ROUNDS = 3
+# The share of starts that lower one objective alone: the front's extent against convergence.
+END_RATE = 0.15
+# How far inside an inequality to aim, in radii: feasibility against nearness to the boundary.
+MARGIN = 0.02
+# The least trust radius, in distances to a neighbour: safe steps against useful ones.
+SMALLEST_RADIUS_LOG10 = -1
+# The decades that the radius spans: long steps against the model's error.
+RADIUS_DECADES = 1.3
+# How readily objectives yield to each other: short steps against lowering every one.
+OBJECTIVE_SLACK = 0.3
+# How readily constraints yield: conditioning against feasibility.
+CONSTRAINT_SLACK = 1e-4
 
 
 def descent(parents: Parents, count: int) -> Floats:
@@ -28,7 +39,9 @@ def descent(parents: Parents, count: int) -> Floats:
     to_neighbour = parents.U[parents.mates(rows, 1.0)] - parents.U[rows]
     along, size, chance = rng.random((3, count, 1))
     U = (parents.U[rows] + (along - 0.5) * to_neighbour).clip(0, 1)
-    reach = (np.linalg.norm(to_neighbour, axis=1, keepdims=True) + 1e-4) * 10 ** (1.3 * size - 1)
+    radius = (np.linalg.norm(to_neighbour, axis=1, keepdims=True) + 1e-4) * 10 ** (
+        RADIUS_DECADES * size + SMALLEST_RADIUS_LOG10
+    )
 
     near_misses = forecast.near_misses[: count // 2]
     U[: len(near_misses)] = near_misses
@@ -37,20 +50,20 @@ def descent(parents: Parents, count: int) -> Floats:
     column = np.arange(outputs.shape[1])
     objective, equality = column < n_obj, column >= len(column) - len(forecast.limits.tolerances)
     not_best = objective & (column != outputs[:, :n_obj].argmin(axis=1)[:, None])
-    ignored = (not_best & (chance < _END_RATE)) | (objective & (forecast.front is None))
+    ignored = (not_best & (chance < END_RATE)) | (objective & (forecast.front is None))
     ignored[: len(near_misses)] = objective
-    slack = np.diag(np.where(objective, _OBJECTIVE_SLACK, _CONSTRAINT_SLACK))
+    slack = np.diag(np.where(objective, OBJECTIVE_SLACK, CONSTRAINT_SLACK))
 
     stops, predictions = [], []
-    for _ in range(_STEPS):
+    for _ in range(N_STEPS):
         jacobian = model.jacobian(U)
-        steepness = np.sqrt(np.einsum("ijk,ijk->ij", jacobian, jacobian)) + 1e-12
-        to_boundary = -outputs / steepness - _MARGIN * reach * ~equality
-        limits = np.where(ignored, 1e9, np.where(objective, -reach / 2, to_boundary))
-        step = _shortest_step(U, jacobian / steepness[..., None], limits, equality, slack)
+        gradient_norms = np.sqrt(np.einsum("ijk,ijk->ij", jacobian, jacobian)) + 1e-12
+        to_boundary = -outputs / gradient_norms - MARGIN * radius * ~equality
+        limits = np.where(ignored, 1e9, np.where(objective, -radius / 2, to_boundary))
+        step = _shortest_step(U, jacobian / gradient_norms[..., None], limits, equality, slack)
         length = np.sqrt(np.einsum("ij,ij->i", step, step))[:, None]
-        U = (U + step * (2 * reach / np.maximum(length, 2 * reach))).clip(0, 1)
-        outputs, reach = model(U), reach / 2
+        U = (U + step * (2 * radius / np.maximum(length, 2 * radius))).clip(0, 1)
+        outputs, radius = model(U), radius / 2
         stops.append(U)
         predictions.append(outputs)
     return forecast.most_promising(np.array(stops), np.vstack(predictions))
@@ -65,7 +78,7 @@ def _shortest_step(
     """
     down, up = -U, 1 - U
     active, free, step = (limits < 0) | equality, np.ones(U.shape, dtype=bool), np.zeros_like(U)
-    for _ in range(_ACTIVE_SET_ROUNDS):
+    for _ in range(ACTIVE_SET_ROUNDS):
         to_bounds = np.where(free, 0, np.minimum(np.maximum(step, down), up))
         rows = normals * (active[:, :, None] & free[:, None, :])
         excess = (np.einsum("ijk,ik->ij", normals, to_bounds) - limits) * active

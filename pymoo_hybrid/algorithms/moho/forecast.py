@@ -10,8 +10,13 @@ from ...core.types import Floats
 from ...models.interpolation import CubicInterpolant
 from ...models.surfaces import Limits, with_all_outputs
 
-_N_POINTS = 128
-_MIN_RECENT = 40
+# Settings
+# The evaluations that the model interpolates: accuracy against the cubic cost of a fit.
+N_POINTS = 128
+# The least room for recent ones beside a large population: fresh data against time.
+MIN_RECENT = 40
+# Scaled objectives above this grow as a logarithm: a fit near the front against one far off.
+COMPRESS_ABOVE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +39,8 @@ class Forecast:
     def fit(
         cls, context: Context, population: Points, front: Points, scale: Scale
     ) -> "Forecast | None":
-        points = with_all_outputs(population + context.ledger.latest(_N_POINTS), context.problem)
-        points = points.take(slice(max(_N_POINTS, len(population) + _MIN_RECENT)))
+        points = with_all_outputs(population + context.ledger.latest(N_POINTS), context.problem)
+        points = points.take(slice(max(N_POINTS, len(population) + MIN_RECENT)))
         if len(points) < 3:
             return None
         limits = Limits.of(points, context.problem)
@@ -64,5 +69,7 @@ class Forecast:
 
 def compressed(Z: Floats, limits: Limits) -> Floats:
     """Scaled objectives and constraints, with the far values, which would swamp a fit, drawn in."""
-    Z = np.where(Z > 2, 2 + np.log(np.maximum(Z - 1, 1)), Z)
+    Z = np.where(
+        Z > COMPRESS_ABOVE, COMPRESS_ABOVE + np.log(np.maximum(Z - (COMPRESS_ABOVE - 1), 1)), Z
+    )
     return np.hstack([Z, np.arcsinh(limits.values)])

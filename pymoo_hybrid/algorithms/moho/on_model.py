@@ -17,15 +17,23 @@ from .forecast import compressed
 from .parents import FrontSearch, Parents
 from .searches import coordinate, differential, genetic, screened, swarm
 
-_N_POINTS = 300
-_POP_SIZE, _BROOD = 50, 40
-_GENERATIONS = {"surrogate, near": 2, "surrogate, far": 20}
+# Settings
+# The evaluations that the surrogate is fitted to: accuracy against time.
+N_POINTS = 300
+# The population on the surrogate: coverage against convergence and time.
+POP_SIZE = 50
+# Each search's offspring in a generation there: thoroughness against time.
+N_OFFSPRING = 40
+# Generations on the surrogate: progress against exploiting its errors.
+GENERATIONS = {"surrogate, near": 2, "surrogate, far": 20}
+# The weight of a candidate that another dominates: spread against predicted quality.
+DOMINATED_WEIGHT = 0.5
 
 
 def model_searches(surrogate: Any) -> dict[str, FrontSearch]:
     """One search that stays near the known designs, and one that trusts the models further."""
     learner = _Learner(surrogate)
-    return {name: _OnModel(learner, count) for name, count in _GENERATIONS.items()}
+    return {name: _OnModel(learner, count) for name, count in GENERATIONS.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +63,8 @@ class _Learner:
         if self.fitted_at == len(context.ledger):
             return self.models
         last, self.models, self.fitted_at = self.models, None, len(context.ledger)
-        known = parents.population + context.ledger.latest(_N_POINTS)
-        points = with_all_outputs(known, context.problem).take(slice(_N_POINTS))
+        known = parents.population + context.ledger.latest(N_POINTS)
+        points = with_all_outputs(known, context.problem).take(slice(N_POINTS))
         if len(points) < 3:
             return None
         limits, seed = Limits.of(points, context.problem), int(context.rng.integers(2**31))
@@ -85,9 +93,9 @@ class _OnModel:
         for _ in range(self.n_generations):
             inner = Parents(context, population, population, scale, *operators)
             searches = genetic, differential, swarm, coordinate
-            brood = models(np.vstack([search(inner, _BROOD) for search in searches]))
-            pool = population + brood
-            population = survivors(pool, _POP_SIZE, scale)
+            offspring = models(np.vstack([search(inner, N_OFFSPRING) for search in searches]))
+            pool = population + offspring
+            population = survivors(pool, POP_SIZE, scale)
         pool = pool.take(context.novel(pool.U) & ~_near_failures(parents, pool.U))
         if len(pool) < count:
             return screened(parents, count)
@@ -103,7 +111,9 @@ def _most_promising(pool: Points, front: Floats, count: int) -> Indices:
         promise = best.astype(float)
         if len(front):
             added = np.sqrt(squared_shortfall(pool.F, front).min(axis=1))
-            promise = np.where(added > 0, added * (0.5 + 0.5 * best), lead_over(front, pool.F))
+            promise = np.where(
+                added > 0, added * np.where(best, 1.0, DOMINATED_WEIGHT), lead_over(front, pool.F)
+            )
         promise[chosen] = -np.inf
         cv = np.where(np.isfinite(promise), pool.cv, np.inf)
         chosen.append(int(np.lexsort((-promise, cv))[0]))
@@ -113,7 +123,7 @@ def _most_promising(pool: Points, front: Floats, count: int) -> Indices:
 
 def _near_failures(parents: Parents, U: Floats) -> Mask:
     """The models know nothing of failures, so designs nearest to one are left out."""
-    recent = parents.context.ledger.latest(_N_POINTS)
+    recent = parents.context.ledger.latest(N_POINTS)
     return recent.failed[squared_distances(U, recent.U).argmin(axis=1)]
 
 

@@ -16,7 +16,11 @@ from ...core.types import Floats, Indices
 from ...models.interpolation import squared_distances
 from .forecast import Forecast
 
-_EXTREME_RATE = 0.1
+# Settings
+# The share of parents that are ends of the front: its extent against its middle.
+EXTREME_RATE = 0.1
+# Neighbours are at least so many, or one in so many designs: variety against local mating.
+MIN_NEIGHBOURS, NEIGHBOURHOOD_DIVISOR = 5, 6
 
 
 class Parents:
@@ -48,9 +52,7 @@ class Parents:
         """Winners of tournaments on rank and sparseness, and now and then an end of the front."""
         first, second, chance = self.rng.random((3, count))
         winners = self._best_first[_scaled(np.minimum(first, second), len(self.U))]
-        return np.where(
-            chance < _EXTREME_RATE, self._ends[_scaled(first, len(self._ends))], winners
-        )
+        return np.where(chance < EXTREME_RATE, self._ends[_scaled(first, len(self._ends))], winners)
 
     def mates(self, rows: Indices, nearby: float) -> Indices:
         """For each row, a neighbour on the front with probability `nearby`, or else any row."""
@@ -97,7 +99,7 @@ class Parents:
     @cached_property
     def _neighbours(self) -> Indices:
         nearest = squared_distances(self.F, self.F).argsort(axis=1)
-        return nearest[:, 1 : 1 + max(5, len(self.U) // 6)]
+        return nearest[:, 1 : 1 + max(MIN_NEIGHBOURS, len(self.U) // NEIGHBOURHOOD_DIVISOR)]
 
     def _population(self, U: Floats) -> Population:
         return Population.new(X=self.space.designs(self.space.values(self.space.snap(U))))

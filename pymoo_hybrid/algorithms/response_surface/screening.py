@@ -12,24 +12,28 @@ from ...models.surfaces import Surface
 from ...operators.global_moves import flights, swarm_and_breeding
 from ...operators.swarm import breeding
 
-_N_POINTS, _TRIES = 60, 3
+# Settings
+# The latest evaluations that join the surface's fit: accuracy against time and locality.
+N_POINTS = 60
+# A particle's candidates from each of the two moves: more trusts the surface over diversity.
+CANDIDATES_PER_MOVE = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Screening(Immutable):
-    """Each particle evaluates the best of six moves as a surface judges them, and the last one
-    the surface's own minimum.
+    """Each particle evaluates the best of its candidates as a surface judges them, and the last
+    one the surface's own minimum.
     """
 
     surrogate: Any
 
     def __call__(self, context: Context, population: Points) -> Search[Points]:
-        known = population + context.ledger.latest(_N_POINTS)
+        known = population + context.ledger.latest(N_POINTS)
         surface = Surface.fit(context, known, self.surrogate)
         if surface is None:
             return (yield from swarm_and_breeding(context, population))
-        moves = [flights(context, population) for _ in range(_TRIES)]
-        moves += [breeding(population.U, context.rng) for _ in range(_TRIES)]
+        moves = [flights(context, population) for _ in range(CANDIDATES_PER_MOVE)]
+        moves += [breeding(population.U, context.rng) for _ in range(CANDIDATES_PER_MOVE)]
         pool = context.space.snap(np.vstack(moves))
         places = surface.ranking(pool).argsort() + len(pool) * ~context.novel(pool)
         size, dim = population.U.shape

@@ -11,7 +11,7 @@ from numpy.polynomial.polynomial import polyfromroots, polyint
 from pymoo_hybrid.algorithms.hybrid_fast.local_annealing import perturb
 from pymoo_hybrid.algorithms.hybrid_fast.metropolis import Metropolis
 from pymoo_hybrid.algorithms.lamberti.approximate_gradient import (
-    average_slopes,
+    directional_derivatives,
     probe_descent_directions,
     sensitivities,
     steepest,
@@ -74,7 +74,9 @@ class TestApproximateGradient:
     memory = points([[0, 0], [0.1, 0], [0, 0.5], [0.9, 1.2]], [1, 2, 3, 4])
 
     def test_the_steepest_design_is_not_the_worst(self):
-        np.testing.assert_allclose(average_slopes(self.memory, self.memory[0]), [0, 10, 4, 2])
+        np.testing.assert_allclose(
+            directional_derivatives(self.memory, self.memory[0]), [0, 10, 4, 2]
+        )
         assert steepest(self.memory, self.memory[0]).f == 2
 
     def test_probes_go_on_past_the_best_by_at_most_a_unit(self):
@@ -82,7 +84,9 @@ class TestApproximateGradient:
         np.testing.assert_allclose(asked, [[-0.6, -0.8], [0, -0.5], [-0.1, 0]])
 
     def test_equation_22_takes_the_least_projection(self):
-        probes = points([[0.3, 0.4], [-0.2, 0], [0.4, -0.3]], [2, 0.8, 3])  # slopes 2, -1 and 4
+        probes = points(
+            [[0.3, 0.4], [-0.2, 0], [0.4, -0.3]], [2, 0.8, 3]
+        )  # derivatives 2, -1 and 4
         np.testing.assert_allclose(sensitivities(probes, self.memory[0]), [1, -2.4])
 
 
@@ -113,17 +117,17 @@ class TestMetropolis:
 
 class TestOneVariableMoves:
     @pytest.mark.parametrize(
-        ("slope", "draw", "expected"),
+        ("derivative", "draw", "expected"),
         [(1, 0.2, 0.4), (-1, 0.2, 0.8), (-1, 0.5, 0.8), (1, 0.7, 0.42)],
     )
-    def test_equations_6_and_7(self, slope, draw, expected):
-        assert perturb(0.6, slope, draw) == pytest.approx(expected)
+    def test_equations_6_and_7(self, derivative, draw, expected):
+        assert perturb(0.6, derivative, draw) == pytest.approx(expected)
 
     @given(st.floats(0, 1), st.sampled_from([-3, 3]), st.floats(0, 1))
-    def test_a_move_stays_in_the_box_and_never_leads_uphill(self, value, slope, draw):
-        moved = perturb(value, slope, draw)
+    def test_a_move_stays_in_the_box_and_never_leads_uphill(self, value, derivative, draw):
+        moved = perturb(value, derivative, draw)
         assert 0 <= moved <= 1
-        assert (moved - value) * slope <= 0
+        assert (moved - value) * derivative <= 0
 
     def test_an_uphill_memory_step_is_mirrored_and_shortened(self):
         U, draws = np.array([[0.5, 0.5], [0.4, 0.4], [0.9, 0.9]]), np.full(2, 0.75)
