@@ -255,7 +255,7 @@ def test_a_vector_of_the_wrong_length_fails_its_run():
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 @pytest.mark.parametrize(("width", "height"), [(20, 30), (100 / 3, 200 / 3)])
 def test_calculix_agrees_with_beam_theory(width, height):
-    example = runpy.run_path(Path(__file__).parents[2] / "examples/size_a_beam_with_calculix.py")
+    example = runpy.run_path(Path(__file__).parents[3] / "examples/size_a_beam_with_calculix.py")
     (volume,), (excess,) = example["cantilever"]().evaluate(np.array([width, height]))
     assert volume == pytest.approx(1000 * width * height, rel=1e-6)
     stiffness = 3 * 210e3 * (width * height**3 / 12) / 1000**3
