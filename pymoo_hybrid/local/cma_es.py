@@ -13,7 +13,7 @@ from .coordinates import Coordinates
 
 
 @dataclass(eq=False)
-class CovarianceSearch:
+class CMAES:
     """Samples a normal distribution, and adapts it to the ranks of the samples alone.
 
     It works in the coordinates divided by their ranges, and mirrors samples back into the box.

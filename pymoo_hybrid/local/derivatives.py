@@ -22,7 +22,7 @@ def outputs(point: Point, names: Sequence[str]) -> Floats | None:
 
 
 @dataclass(eq=False)
-class Slopes:
+class Derivatives:
     """What a run has learnt about getting the Jacobian of some outputs.
 
     Attributes
@@ -42,8 +42,8 @@ class Slopes:
         """The difference that balances noise against curvature."""
         return float(np.clip(2 * self.noise**0.5, self.finest, _COARSEST_STEP))
 
-    def for_curvature(self, f: float, curvature: float) -> "Slopes":
-        """With steps so fine that a steep valley's bend misleads no more than rounding does."""
+    def for_curvature(self, f: float, curvature: float) -> "Derivatives":
+        """With steps so fine that a steep valley's truncation error is no more than rounding."""
         balanced = 2 * (1e-15 * abs(f) / curvature) ** 0.5
         return replace(self, finest=float(np.clip(balanced, 1e-10, _FINEST_STEP)))
 
@@ -133,7 +133,7 @@ class Slopes:
     def _measure_noise(
         self, coordinates: Coordinates, start: Point, direction: Floats
     ) -> Search[None]:
-        """Compare how the outputs bend along a short line with how they rise."""
+        """Compare the outputs' second difference along a short line with their first."""
         centre, y = outputs(start, self.names), coordinates(start.u)
         for length in (_FINEST_STEP, 1e-5, 1e-3) if direction.any() else ():
             U = coordinates.unit(y + np.outer([length, (1 + _GOLDEN) * length], direction))
@@ -143,10 +143,10 @@ class Slopes:
             if centre is None or near is None or far is None:
                 return
             rise = np.abs(far - centre)
-            bend = np.abs(far - near - _GOLDEN * (near - centre))
+            second_difference = np.abs(far - near - _GOLDEN * (near - centre))
             if rise.any():
                 # Most outputs may be rounded to no change at all; the others show the rounding.
-                roughness = float(np.median(bend[rise > 0] / rise[rise > 0]))
+                roughness = float(np.median(second_difference[rise > 0] / rise[rise > 0]))
                 self.noise = length * roughness if roughness > 1e-4 or length > _FINEST_STEP else 0
                 if roughness < 0.2:
                     return

@@ -13,7 +13,7 @@ from .search import LocalSearch
 
 _LARGEST_RADIUS = 4.0
 _SHRINKS = 8
-_BENDS = 3
+_CORRECTIONS = 3
 _BROYDEN_STEPS = 6
 _CONVERGED = 1e-11
 _CRAWL = 3e-4
@@ -60,7 +60,7 @@ class GaussNewton(LocalSearch):
 
     def _step(self, context: Context) -> Search[float]:
         start = self.point
-        jacobian = yield from self.slopes.jacobian(context, self.coordinates, start)
+        jacobian = yield from self.derivatives.jacobian(context, self.coordinates, start)
         effects = np.abs(jacobian).max(axis=0)
         self.idle = (effects <= 0.01 * effects.max()) | (start.u == 0) | (start.u == 1)
         for _ in range(_SHRINKS):
@@ -71,7 +71,7 @@ class GaussNewton(LocalSearch):
 
         # Broyden's update gives further steps for one evaluation each, while they pay. They come
         # one after another, so with many variables they are few, to keep workers busy.
-        extra = 0 if self.slopes.exact else 1 if context.space.dim > 12 else _BROYDEN_STEPS
+        extra = 0 if self.derivatives.exact else 1 if context.space.dim > 12 else _BROYDEN_STEPS
         fresh = True
         while trial is not None and trial.fall > 0:
             surprise = trial.residuals - _residuals(self.point) - jacobian @ trial.step
@@ -94,21 +94,21 @@ class GaussNewton(LocalSearch):
         elif ratio < 0.2 and fresh:
             self.radius = length / 2
         if trial.point.f > self.point.f:
-            self.misled = trial.fall > 1e-3 and not self.slopes.noise
+            self.misled = trial.fall > 1e-3 and not self.derivatives.noise
         else:
             self.point = trial.point
 
     def _try(self, jacobian: Floats, *, correct: bool = True) -> Search[_Trial | None]:
-        """Take a step, and bend it if the valley curves. None if the model promises nothing."""
+        """Take a step, with second-order corrections. None if the model promises nothing."""
         coordinates, y = self.coordinates, self.coordinates(self.point.u)
         residuals = _residuals(self.point)
         size = np.abs(residuals).max()
         if size == 0:
             return None
-        scaled, slopes = residuals / size, jacobian / size  # so that no square overflows
+        scaled, scaled_jacobian = residuals / size, jacobian / size  # so that no square overflows
         bounds = -y * coordinates.movable, (coordinates.upper - y) * coordinates.movable
-        step, inverse = damped_step(slopes, scaled, self.radius, *bounds)
-        change = slopes @ step
+        step, inverse = damped_step(scaled_jacobian, scaled, self.radius, *bounds)
+        change = scaled_jacobian @ step
         promised = float(-change @ (2 * scaled + change) / (scaled @ scaled))
         if abs(promised) < _CONVERGED or np.abs(step).max() < 1e-15:
             return None
@@ -124,14 +124,17 @@ class GaussNewton(LocalSearch):
 
         best = trial = yield from attempt(step)
         straight, limit = trial.step, 0.7 * np.linalg.norm(step)
-        for _ in range(_BENDS if correct else 0):
+        for _ in range(_CORRECTIONS if correct else 0):
             if not -np.inf < trial.fall < 0.5 * promised:
                 break
             # What the linear model missed is the residuals' curvature along the step.
-            bend = -inverse @ (trial.residuals / size - scaled - slopes @ straight)
-            if not 1e-4 * limit < np.linalg.norm(bend) < limit:
+            correction = -inverse @ (trial.residuals / size - scaled - scaled_jacobian @ straight)
+            if not 1e-4 * limit < np.linalg.norm(correction) < limit:
                 break
-            trial, limit = (yield from attempt(trial.step + bend)), 0.7 * np.linalg.norm(bend)
+            trial, limit = (
+                (yield from attempt(trial.step + correction)),
+                0.7 * np.linalg.norm(correction),
+            )
             best = max(best, trial, key=lambda one: one.fall)
         return best
 

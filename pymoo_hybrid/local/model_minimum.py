@@ -14,7 +14,7 @@ _ITERATIONS = 20
 def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) -> Floats:
     """Search `start + axes @ z` for `|z| <= radius` inside the unit box.
 
-    Slopes are central differences in one call, so that any regressor serves. The inequalities
+    Gradients are central differences in one call, so that any regressor serves. The inequalities
     are kept a little inside their limits.
     """
     from scipy.optimize import minimize
@@ -28,8 +28,8 @@ def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) 
         return outputs[:1], (outputs[1 : dim + 1] - outputs[dim + 1 :]) / (2 * _DIFFERENCE)
 
     origin = np.zeros(dim)
-    level, slopes = expand(origin.tobytes())
-    sizes = np.linalg.norm(slopes, axis=0)
+    level, gradients = expand(origin.tobytes())
+    sizes = np.linalg.norm(gradients, axis=0)
     if not sizes[0]:
         return start
     sizes = np.where(sizes > 0, sizes, 1.0)

@@ -12,7 +12,7 @@ import numpy as np
 from ..core import Batch, Context, Point, Points, Search
 from ..core.types import Floats, History, Indices
 from ..models.surfaces import Surface
-from .cma_es import CovarianceSearch
+from .cma_es import CMAES
 from .model_minimum import model_minimum
 
 _MOST_NODES, _RECENT = 320, 800
@@ -22,7 +22,7 @@ _MINIMUM = "model minimum"
 
 
 @dataclass(eq=False)
-class ModelSearch(CovarianceSearch):
+class ModelSearch(CMAES):
     """
     Attributes
     ----------
@@ -44,15 +44,15 @@ class ModelSearch(CovarianceSearch):
         dim, surface = len(self.mean), self.surface or self._fit(context)
         axes = self.sigma * self.axes * self.scales
         X = (self.mean + context.rng.standard_normal((self.size, dim)) @ axes.T).clip(0, 1)
-        foretold = order = np.arange(self.size)
+        predicted = order = np.arange(self.size)
         steps, count = ["model sample"] * self.size, self.size
         if surface is not None:
-            order = surface.ranking(X, hopeful=True)
+            order = surface.ranking(X, optimistic=True)
             if context.rng.random() < self.trust or self.batch_size > 1:
                 order = np.roll(order, 1)
                 X[order[0]] = model_minimum(surface, self.mean, axes, _REACH * dim**0.5)
                 steps[order[0]] = _MINIMUM
-            foretold = surface.ranking(X)
+            predicted = surface.ranking(X)
             count = 1 + round(0.5 * self.size * np.clip(1.5 * (self.disorder - 0.1), 0, 1))
         U = self.coordinates.unit(X * self.coordinates.upper)
         chosen = order[context.novel(U[order])][: -(-count // self.batch_size) * self.batch_size]
@@ -61,7 +61,7 @@ class ModelSearch(CovarianceSearch):
             self._take_note((yield Batch(U[chosen], names)), names[0] == _MINIMUM)
         self.surface = self._fit(context) if len(chosen) else None
         if self.surface is not None:
-            self._follow(X, foretold, self.surface.ranking(X))
+            self._follow(X, predicted, self.surface.ranking(X))
             if self.trust > _HIGH_TRUST:
                 # As in a trust region: a mean of samples would lag behind in a curved valley.
                 self.mean = self._place(self.best.u)
@@ -78,10 +78,10 @@ class ModelSearch(CovarianceSearch):
             self.best = leader
         self.leaders = self.leaders.then((self.best.cv, self.best.f), keep=self._patience + 1)
 
-    def _follow(self, X: Floats, foretold: Indices, ranking: Indices) -> None:
+    def _follow(self, X: Floats, predicted: Indices, ranking: Indices) -> None:
         """Adapt the distribution to the refitted model's ranking of the samples."""
         dim = len(self.mean)
-        moved = np.abs(foretold.argsort() - ranking.argsort())[ranking[: self.size // 2]]
+        moved = np.abs(predicted.argsort() - ranking.argsort())[ranking[: self.size // 2]]
         self.disorder += 0.3 * (2 * moved.mean() / self.size - self.disorder)
         normal = (X[ranking] - self.mean) @ (self.axes / self.scales) / self.sigma + 1e-12
         # The model's minimum is no sample, so its length is cut to that of a long one.

@@ -40,11 +40,11 @@ class QuadraticModel(Immutable):
         step, multipliers, excess = constrained_step(*program, lower, upper, self.likely)
         discrete = coordinates.space.discrete
         if (discrete & coordinates.movable).any():
-            # A constraint that real variables can meet again has only its price, and is no wall.
-            priced = np.linalg.norm(normals[:, ~discrete], axis=1) > 0.1
-            gradient = self.gradient + multipliers[priced] @ normals[priced]
-            walls = normals[~priced], values[~priced]
-            step = rounded_step(coordinates, self.y, step, gradient, self.hessian, *walls)
+            # A constraint that real variables can meet again enters only by its multiplier.
+            relaxed = np.linalg.norm(normals[:, ~discrete], axis=1) > 0.1
+            gradient = self.gradient + multipliers[relaxed] @ normals[relaxed]
+            hard = normals[~relaxed], values[~relaxed]
+            step = rounded_step(coordinates, self.y, step, gradient, self.hessian, *hard)
             if not discrete.all():  # the real variables make up for the rounding
                 bounds = np.where(discrete, step, lower), np.where(discrete, step, upper)
                 step = constrained_step(*program, *bounds, self.likely).step
@@ -61,7 +61,7 @@ class QuadraticModel(Immutable):
         worst_eased = float(before.max(initial=0) - after.max(initial=0))
         if solution.excess > 0:
             return worst_eased  # feasibility is out of this step's reach, and nothing else counts
-        prices = solution.multipliers
-        # The worst violation has a price too, or constraints that were idle could be ignored.
-        floor = 0.1 * max(prices.sum(), np.abs(self.gradient).sum())
-        return self.f - f + float(1.5 * prices @ (before - after) + floor * worst_eased)
+        multipliers = solution.multipliers
+        # The worst violation is penalised too, or inactive constraints could be ignored.
+        floor = 0.1 * max(multipliers.sum(), np.abs(self.gradient).sum())
+        return self.f - f + float(1.5 * multipliers @ (before - after) + floor * worst_eased)

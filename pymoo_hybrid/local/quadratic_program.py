@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dposv
 
 from ..core.types import Floats, Indices
 
-_EXCESS_PRICE = 1e4
+_ELASTIC_PENALTY = 1e4
 _MAX_ITERATIONS = 40
 _MAX_ROUNDS = 8
 
@@ -107,11 +107,11 @@ def _elastic(
     """Add a costly variable by which all constraints may be exceeded, so that a solution exists."""
     n, start = len(linear), (lower + upper) / 2
     excess = float((A @ start - b).max(initial=0)) + 1
-    price = _EXCESS_PRICE * max(1.0, quadratic.diagonal().max())
+    penalty = _ELASTIC_PENALTY * max(1.0, quadratic.diagonal().max())
     padded = np.zeros((n + 1, n + 1))
     padded[:n, :n] = quadratic
     x, duals = _interior_point(
-        np.append(linear, price),
+        np.append(linear, penalty),
         padded,
         np.column_stack([A, -np.ones(len(b))]),
         np.concatenate([b, upper, [2 * excess], -lower, [0]]),

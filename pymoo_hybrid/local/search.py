@@ -8,7 +8,7 @@ import numpy as np
 from ..core import Batch, Context, Point, Search
 from ..core.types import Floats, History
 from .coordinates import Coordinates
-from .derivatives import Slopes
+from .derivatives import Derivatives
 
 _WINDOW = 5
 _HOPE = 10.0
@@ -21,12 +21,12 @@ class LocalSearch(ABC):
     ----------
     point : the current design. It may be infeasible, or worse than `best`.
     best : the best design that this search has met.
-    settling : whether the last step went all the way to its model's minimum, as foretold.
+    settling : whether the last step went all the way to its model's minimum, as predicted.
     gains : what each iteration gained; infinite if it only made ready for later gains.
     """
 
     coordinates: Coordinates
-    slopes: Slopes
+    derivatives: Derivatives
     point: Point
     best: Point
     radius: float = 1.0
@@ -41,10 +41,12 @@ class LocalSearch(ABC):
     def iterate(self, context: Context, rival: Point | None) -> Search[None]:
         """Take one step. Give up when the gains die away, or will not catch the rival."""
         if not self.gains:
-            self.point = yield from self.slopes.begin(context, self.coordinates, self.point)
+            self.point = yield from self.derivatives.begin(context, self.coordinates, self.point)
         gain = 0.0 if self.point.failed else (yield from self._step(context))
         if gain == 0 and not self.point.failed:
-            quieter = yield from self.slopes.find_less_noise(context, self.coordinates, self.point)
+            quieter = yield from self.derivatives.find_less_noise(
+                context, self.coordinates, self.point
+            )
             if quieter:
                 self.radius, gain = max(self.radius, 0.01), np.inf
         self.gains = self.gains.then(gain)
@@ -60,7 +62,7 @@ class LocalSearch(ABC):
         )
 
     def _evaluate(self, u: Floats, gradients: bool = True) -> Search[Point]:
-        wanted = gradients and bool(self.slopes.exact)
+        wanted = gradients and bool(self.derivatives.exact)
         (point,) = yield Batch(u, "local step", gradients=wanted, complete=True)
         if point.beats(self.best):
             self.best = point

@@ -68,12 +68,12 @@ class SQP(LocalSearch):
             return 0.0
         self.point = trial.point
         if trial.solution.excess > 0:
-            self.last = None  # these multipliers price the excess, not the objective
+            self.last = None  # these multipliers belong to the excess, not the objective
             return np.inf
-        prices, constraints = trial.solution.multipliers, model.constraints
-        lagrangian = model.gradient + prices @ constraints.normals
-        self.last = _LastStep(model.y, lagrangian, prices / constraints.sizes)
-        if len(context.ledger) - self.last_restored > (8 if self.slopes.exact else 30):
+        multipliers, constraints = trial.solution.multipliers, model.constraints
+        lagrangian = model.gradient + multipliers @ constraints.normals
+        self.last = _LastStep(model.y, lagrangian, multipliers / constraints.sizes)
+        if len(context.ledger) - self.last_restored > (8 if self.derivatives.exact else 30):
             yield from self._restore(context, model)
         return trial.gain
 
@@ -82,10 +82,10 @@ class SQP(LocalSearch):
         measured = coordinates.movable
         if columns is not None and len(self.gains) >= _SETTLING_STEPS:
             measured = columns.due()
-        slopes, plain = self.slopes, not context.problem.has_constraints()
+        derivatives, plain = self.derivatives, not context.problem.has_constraints()
         if self.hessian is not None:
-            slopes = slopes.for_curvature(point.f, self.hessian.diagonal().max())
-        jacobian = yield from slopes.jacobian(context, coordinates, point, measured)
+            derivatives = derivatives.for_curvature(point.f, self.hessian.diagonal().max())
+        jacobian = yield from derivatives.jacobian(context, coordinates, point, measured)
         if columns is not None:
             jacobian[:, ~measured] = columns.jacobian[:, ~measured]
         y, gradient = coordinates(point.u), jacobian[0].copy()
@@ -94,11 +94,11 @@ class SQP(LocalSearch):
 
         pulls, likely, held = np.abs(gradient), None, len(constraints.values) > 0
         if self.last is not None:
-            prices = self.last.multipliers * constraints.sizes
-            likely = np.flatnonzero(prices > 1e-7 * prices.max(initial=0))
-            change = gradient + prices @ constraints.normals - self.last.lagrangian
+            multipliers = self.last.multipliers * constraints.sizes
+            likely = np.flatnonzero(multipliers > 1e-7 * multipliers.max(initial=0))
+            change = gradient + multipliers @ constraints.normals - self.last.lagrangian
             self.curvature = self.curvature.with_pair(y - self.last.y, change)
-            pulls = pulls + prices[likely] @ np.abs(constraints.normals[likely])
+            pulls = pulls + multipliers[likely] @ np.abs(constraints.normals[likely])
             held = pulls.sum() > 1.5 * np.abs(gradient).sum()
 
         typical, self.columns = pulls.mean() or 1.0, None
@@ -106,12 +106,12 @@ class SQP(LocalSearch):
             hessian = _gauss_newton(gradient, jacobian[first_residual:], residuals, typical)
         elif held and coordinates.logarithmic.mean() > 0.5:
             # A sizing problem. Its terms are near power laws, whose curvature in the logarithms
-            # is about their slope, so the slopes say more than old steps do.
+            # is about their gradient, so the gradients say more than old steps do.
             diagonal = 0.4 * np.where(coordinates.logarithmic, pulls, typical) + 1e-4 * typical
             many = len(y) >= _MANY_VARIABLES
             recent = self.curvature.latest(_SETTLING_STEPS) if many else self.curvature
             hessian = recent.matrix(diagonal, rescale=False)
-            if many and self.last is not None and not self.slopes.exact:
+            if many and self.last is not None and not self.derivatives.exact:
                 stakes = pulls * np.abs(y - self.last.y)
                 self.columns = StaleColumns.after(columns, jacobian, measured, stakes)
         elif self.hessian is not None and len(self.curvature.pairs) >= _SETTLING_STEPS:
@@ -119,13 +119,13 @@ class SQP(LocalSearch):
         else:
             hessian = self.curvature.matrix(np.full(len(y), typical), rescale=True)
             self.hessian = hessian if plain else None
-        margin = _MARGIN + 2 * self.slopes.noise
+        margin = _MARGIN + 2 * self.derivatives.noise
         return QuadraticModel(
             coordinates, y, point.f, gradient, hessian, constraints, margin, likely
         )
 
     def _best_trial(self, context: Context, model: QuadraticModel) -> Search[_Trial | None]:
-        """Shrink the region until a step gains. Where slopes are dear, then try bolder ones."""
+        """Shrink the region until a step gains. Try bolder ones if gradients are expensive."""
         for _ in range(_SHRINKS):
             trial = yield from self._corrected(context, model, self.radius)
             if trial is None or trial.gain > 0:
@@ -136,8 +136,8 @@ class SQP(LocalSearch):
         if trial is None or trial.gain <= 0:
             return None
 
-        dear = not self.slopes.exact and context.space.dim >= 8
-        for _ in range(3 if dear else 0):
+        expensive = not self.derivatives.exact and context.space.dim >= 8
+        for _ in range(3 if expensive else 0):
             if trial.gain < 0.7 * trial.promised:
                 break
             model = replace(model, hessian=model.hessian / 2)
@@ -167,7 +167,7 @@ class SQP(LocalSearch):
         promised = model.gain(*model.predict(step), solution)
         if promised <= (0 if solution.excess else 1e-14 * abs(model.f)):
             return None
-        exact, discrete = self.slopes.exact, context.space.discrete.any()
+        exact, discrete = self.derivatives.exact, context.space.discrete.any()
         corrections = 6 if discrete else 1 if exact else min(1 + context.space.dim // 8, 4)
         for remaining in reversed(range(1 + corrections)):
             point = yield from self._evaluate(self.coordinates.unit(model.y + step))

@@ -1,4 +1,4 @@
-"""Saving differences by keeping, for a while, the slopes of variables that hardly matter."""
+"""Saving finite differences by reusing the derivatives of variables that hardly matter."""
 
 from dataclasses import dataclass
 

@@ -30,20 +30,20 @@ class CubicInterpolant:
         kernel = self._cubes(nodes) + _LINEAR_WEIGHT * (1 + nodes @ nodes.T)
         kernel.flat[:: len(U) + 1] += _SMOOTHING
         self._weights = np.linalg.solve(kernel, Y - self._level)
-        self._slope = _LINEAR_WEIGHT * nodes.T @ self._weights
+        self._trend = _LINEAR_WEIGHT * nodes.T @ self._weights
         self._level = self._level + _LINEAR_WEIGHT * self._weights.sum(axis=0)
 
     def __call__(self, U: Floats) -> Floats:
         """The outputs, of shape (n, n_outputs)."""
         local = self._local(U)
-        return self._cubes(local) @ self._weights + local @ self._slope + self._level
+        return self._cubes(local) @ self._weights + local @ self._trend + self._level
 
     def jacobian(self, U: Floats) -> Floats:
         """The derivatives, of shape (n, n_outputs, dim)."""
         local = self._local(U)
         pull = 3 * np.sqrt(squared_distances(local, self._nodes))[:, None, :] * self._weights.T
-        bend = pull.sum(axis=2, keepdims=True) * local[:, None, :] - pull @ self._nodes
-        return (bend + self._slope.T) / self._radius
+        cubic = pull.sum(axis=2, keepdims=True) * local[:, None, :] - pull @ self._nodes
+        return (cubic + self._trend.T) / self._radius
 
     def _local(self, U: Floats) -> Floats:
         return (U - self._centre) / self._radius

@@ -10,10 +10,11 @@ from scipy.linalg import lapack
 from ..core.types import Floats, Immutable
 from .interpolation import squared_distances
 
-# Linear, round bowl, bowl along the variables' axes, any quadratic, wide and narrow bumps, noise.
+# Linear, round bowl, bowl along the variables' axes, any quadratic, wide and narrow Matern kernels,
+# noise.
 _FIRST_WEIGHTS = np.array([1.0, 1.0, 0.3, 0.3, 0.3, 0.03, 1e-4])
 _LEAST_WEIGHT, _JITTER = 1e-11, 1e-12
-_BUMP_WIDTHS = 2.5, 0.6
+_LENGTH_SCALES = 2.5, 0.6
 _KNEES = 0.1, 1e6
 
 
@@ -49,7 +50,7 @@ class KernelModel(Immutable):
     def __call__(self, X: Floats) -> Floats:
         return self._covariances(X) @ self._coefficients + self._level
 
-    def doubt(self, X: Floats) -> Floats:
+    def standard_deviation(self, X: Floats) -> Floats:
         """The standard deviation of the predicted objective."""
         z, squares = self._features(X)
         length, ones = np.einsum("ij,ij->i", z, z), np.ones(len(X))
@@ -61,11 +62,11 @@ class KernelModel(Immutable):
         root, count = self._inverse_root(parts), len(Y)
 
         def fit(knee: float) -> tuple[float, float, Floats]:
-            targets, log_slope = self._targets(Y, knee)
+            targets, log_jacobian = self._targets(Y, knee)
             targets = targets - targets.mean(axis=0)
             pulls = root.T @ (root @ targets)
             variances = np.abs(np.einsum("ij,ij->j", targets, pulls)) / count + 1e-300
-            return count / 2 * np.log(variances[0]) - log_slope, knee, pulls / variances**0.5
+            return count / 2 * np.log(variances[0]) - log_jacobian, knee, pulls / variances**0.5
 
         knees = np.clip(self.knee * np.array([1, 0.25, 4, 1e3]), *_KNEES)
         _, self.knee, pulls = min(map(fit, knees.tolist()), key=lambda found: found[0])
@@ -95,16 +96,16 @@ class KernelModel(Immutable):
         (z, squares), (nodes, node_squares) = features, self._nodes
         linear, distances = z @ nodes.T, np.sqrt(5 * squared_distances(z, nodes))
         bowl = np.outer(np.einsum("ij,ij->i", z, z), np.einsum("ij,ij->i", nodes, nodes))
-        bumps = [_matern(distances / width) for width in _BUMP_WIDTHS]
-        return [linear, bowl, squares @ node_squares.T, linear * linear, *bumps]
+        materns = [_matern(distances / width) for width in _LENGTH_SCALES]
+        return [linear, bowl, squares @ node_squares.T, linear * linear, *materns]
 
     @staticmethod
     def _targets(Y: Floats, knee: float) -> tuple[Floats, float]:
         """The outputs with the objective rescaled, and the log of that map's Jacobian."""
         rise = Y[:, 0] - Y[:, 0].min()
         rise = rise / (np.median(rise) or rise.max() or 1.0)
-        bent = np.log1p(rise / knee)
-        return np.column_stack([knee * bent, Y[:, 1:]]), -float(bent.sum())
+        warped = np.log1p(rise / knee)
+        return np.column_stack([knee * warped, Y[:, 1:]]), -float(warped.sum())
 
 
 def _matern(scaled: Floats) -> Floats:

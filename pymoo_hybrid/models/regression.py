@@ -32,7 +32,7 @@ def check_regressor(surrogate: Any, dim: int) -> None:
 
 
 def warn_of_failed_fit(error: Exception) -> None:
-    """Early on it may only lack rows, and later a run is too dear to lose. So it goes on."""
+    """Early on it may only lack rows, and later a run is too expensive to lose. So it goes on."""
     message = f"The surrogate could not be fitted, so this step goes without it: {error}"
     warnings.warn(message, stacklevel=2)
 

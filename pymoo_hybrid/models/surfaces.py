@@ -131,12 +131,12 @@ class Surface(Immutable):
         outputs = self(X)
         return imagined(X.copy(), outputs[:, :1], self.limits.violation(outputs))
 
-    def ranking(self, X: Floats, *, hopeful: bool = False) -> Indices:
-        """The rows, most promising first. The hopeful favour those that the model knows least."""
+    def ranking(self, X: Floats, *, optimistic: bool = False) -> Indices:
+        """The rows, most promising first. If optimistic, by their lower confidence bound."""
         points = self.predict(X)
         f = points.f
-        if hopeful and isinstance(self.model, KernelModel):
-            f = f - self.model.doubt(X - self.centre)
+        if optimistic and isinstance(self.model, KernelModel):
+            f = f - self.model.standard_deviation(X - self.centre)
         return np.lexsort((f, points.cv))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ..core import Batch, Context, Form, Points, Search
-from ..local.cma_es import CovarianceSearch
+from ..local.cma_es import CMAES
 from ..local.coordinates import Coordinates
 from ..local.search import LocalSearch
 from .launcher import Launcher
@@ -29,7 +29,7 @@ class Alternation(Form):
     moves: GlobalMoves
     pop_size: int
     launcher: Launcher = field(default_factory=Launcher)
-    local: LocalSearch | CovarianceSearch | None = None
+    local: LocalSearch | CMAES | None = None
     effort: float = 0.25
     turn_began: int = 0
     turn_ends: int = 0
@@ -84,17 +84,17 @@ class Alternation(Form):
         self.population = (yield from self.moves(context, self.population)).ranked()
         self.stale = 0 if self.population[0].beats(leader) else self.stale + 1
 
-    def _hand_back(self, context: Context, search: LocalSearch | CovarianceSearch) -> None:
+    def _hand_back(self, context: Context, search: LocalSearch | CMAES) -> None:
         """Keep the optimum, and give the global moves more of the time if it was nothing new."""
         spent = len(context.ledger) - self.turn_began
         if self.launcher.finish(context, search, spent):
             self.effort = max(self.effort / 1.5, 0.1)
         else:
             # With derivatives a search costs few evaluations, but much of our own time.
-            slopes = self.launcher.slopes
-            most = 1.5 if slopes is not None and slopes.exact else 0.5
+            derivatives = self.launcher.derivatives
+            most = 1.5 if derivatives is not None and derivatives.exact else 0.5
             self.effort = max(min(1.5 * self.effort, most), self.effort)
         self.population = (self.population + Points.of([search.best])).best(self.pop_size)
-        # The covariance search is half global itself, and its turns are long.
-        owed = self.effort * (spent + 1) * (0.25 if isinstance(search, CovarianceSearch) else 1)
+        # CMA-ES is half global itself, and its turns are long.
+        owed = self.effort * (spent + 1) * (0.25 if isinstance(search, CMAES) else 1)
         self.local, self.turn_ends = None, len(context.ledger) + int(owed) + 1

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..core import Batch, Context, Point, Points, Search
 from ..core.types import Floats, Mask
-from ..local.cma_es import CovarianceSearch
+from ..local.cma_es import CMAES
 from ..local.coordinates import Coordinates
-from ..local.derivatives import Slopes, next_cells
+from ..local.derivatives import Derivatives, next_cells
 from ..local.gauss_newton import GaussNewton
 from ..local.linear_model import constraint_names
 from ..local.search import LocalSearch
@@ -19,7 +19,7 @@ _N_OPTIMA = 8
 _N_NEIGHBOURS = 8
 _N_CANDIDATES = 8
 _SAME_PLACE = 1e-3
-_MAX_COVARIANCE_DIM = 100
+_MAX_CMAES_DIM = 100
 
 
 @dataclass(eq=False)
@@ -29,11 +29,11 @@ class Launcher:
     Attributes
     ----------
     optima : the best distinct designs at which they have ended.
-    rough_credit : evaluations owed to the covariance search. The others' costs add to it, at a
+    rough_credit : evaluations owed to CMA-ES. The others' costs add to it, at a
         `rough_rate` that follows which kind last improved the best optimum.
     idle : the variables that did not act at the best optimum. Such a plateau is left by drawing
         them anew.
-    paused : a covariance search that has used up its credit, and will go on.
+    paused : a CMA-ES run that has used up its credit, and will go on.
     unpolished : whether the best optimum may lack its last digits.
     polish_at : the number of the search that takes up a crawl which was put off.
     came_back : whether the last search found nothing new, so that the next starts from afar.
@@ -42,26 +42,24 @@ class Launcher:
         real variables fitted to it. The local model would round alike each time.
     """
 
-    slopes: Slopes | None = None
+    derivatives: Derivatives | None = None
     optima: Points | None = None
     n_searches: int = 0
     n_rough_searches: int = 0
     rough_credit: float = 0.0
     rough_rate: float = 1.0
     idle: Mask | None = None
-    paused: CovarianceSearch | None = None
+    paused: CMAES | None = None
     unpolished: bool = False
     polish_at: int = 0
     came_back: bool = False
     offered: Point | None = None
     untried: list[tuple[int, int]] = field(default_factory=list)
 
-    def launch(
-        self, context: Context, leader: Point
-    ) -> Search[LocalSearch | CovarianceSearch | None]:
+    def launch(self, context: Context, leader: Point) -> Search[LocalSearch | CMAES | None]:
         """Start from the leader if it is a new best, else in turn near an optimum and afresh."""
         space, self.n_searches = context.space, self.n_searches + 1
-        exact = self.slopes is not None and bool(self.slopes.exact)
+        exact = self.derivatives is not None and bool(self.derivatives.exact)
         # Without derivatives to tell, logarithms are a guess, which every third search drops.
         coordinates = Coordinates(space, logarithms=exact or self.n_searches % 3 > 0)
         if (offered := self.offered) is not None:
@@ -71,9 +69,9 @@ class Launcher:
             return self._smooth(context, coordinates, leader)
         if self.unpolished:
             return self._smooth(context, Coordinates(space, reals_only=True), self.optima[0])
-        if 0 < self.polish_at <= self.n_searches and self.slopes is not None:
+        if 0 < self.polish_at <= self.n_searches and self.derivatives is not None:
             best, self.polish_at = self.optima[0], 0
-            return GaussNewton(coordinates, self.slopes, best, best, patient=True)
+            return GaussNewton(coordinates, self.derivatives, best, best, patient=True)
         rough_is_due = self.rough_credit > 0 and self.n_searches > 1 + self._has_residuals
         if rough_is_due and self._may_be_rough(context):
             search = self.paused or (yield from self._rough(context, coordinates, self.optima[0]))
@@ -97,9 +95,9 @@ class Launcher:
         starts = yield Batch(U, "restart", gradients=exact and U.size == space.dim)
         return self._smooth(context, coordinates, starts.ranked()[0])
 
-    def finish(self, context: Context, search: LocalSearch | CovarianceSearch, cost: int) -> bool:
+    def finish(self, context: Context, search: LocalSearch | CMAES, cost: int) -> bool:
         """Take note of a search that has ended. Returns whether its optimum is a new one."""
-        found, old, rough = search.best, self.optima, isinstance(search, CovarianceSearch)
+        found, old, rough = search.best, self.optima, isinstance(search, CMAES)
         latest = Points.of([found])
         same = (
             np.zeros(0, dtype=bool)
@@ -115,7 +113,7 @@ class Launcher:
             least = 0.25 if self._has_residuals else 1.0
             self.rough_rate = min(max(self.rough_rate * (4 if rough else 0.5), least), 16)
         self.rough_credit += -cost if rough else self.rough_rate * cost
-        if isinstance(search, CovarianceSearch):
+        if isinstance(search, CMAES):
             self.paused = None if search.ended else search
         rounded = bool((search.coordinates.movable & context.space.discrete).any())
         self.unpolished = advanced and (rough or rounded) and not context.space.discrete.all()
@@ -130,13 +128,13 @@ class Launcher:
             self.polish_at = self.n_searches + 4
         self.came_back = not advanced and not self.came_back
         if isinstance(search, GaussNewton) and search.misled:
-            self.slopes, self.unpolished = Slopes(("F",)), True
+            self.derivatives, self.unpolished = Derivatives(("F",)), True
         return not same.any()
 
     @property
     def _has_residuals(self) -> bool:
         """Such problems are seldom rough, and their smooth searches are cheap."""
-        return self.slopes is not None and "R" in self.slopes.names
+        return self.derivatives is not None and "R" in self.derivatives.names
 
     def _smooth(
         self, context: Context, coordinates: Coordinates, start: Point
@@ -144,37 +142,37 @@ class Launcher:
         if start.failed or not coordinates.movable.any():
             self.unpolished = False
             return None
-        if self.slopes is None:
+        if self.derivatives is None:
             constraints = constraint_names(context.problem)
             residuals = () if start.output("R") is None else ("R",)
             only_residuals = residuals and not constraints
-            self.slopes = Slopes(residuals if only_residuals else ("F", *constraints, *residuals))
+            self.derivatives = Derivatives(
+                residuals if only_residuals else ("F", *constraints, *residuals)
+            )
             self.rough_rate = 0.1 if residuals else 6.0
-        if self.slopes.names == ("R",):
-            return GaussNewton(coordinates, self.slopes, start, start)
-        return SQP(coordinates, self.slopes, start, start, last_restored=len(context.ledger))
+        if self.derivatives.names == ("R",):
+            return GaussNewton(coordinates, self.derivatives, start, start)
+        return SQP(coordinates, self.derivatives, start, start, last_restored=len(context.ledger))
 
     def _may_be_rough(self, context: Context) -> bool:
         """Constraints and choices are served better by the other searches."""
         space = context.space
         plain = not context.problem.has_constraints() and not space.categorical.any()
-        return plain and space.dim <= _MAX_COVARIANCE_DIM
+        return plain and space.dim <= _MAX_CMAES_DIM
 
-    def _rough(
-        self, context: Context, coordinates: Coordinates, best: Point
-    ) -> Search[CovarianceSearch]:
+    def _rough(self, context: Context, coordinates: Coordinates, best: Point) -> Search[CMAES]:
         """In turn a small sample near the best design, and an ever larger one from anywhere."""
         rng, size = context.rng, 4 + int(3 * np.log(context.space.dim))
         doublings, wide = divmod(self.n_rough_searches, 2)
         self.n_rough_searches += 1
         if not wide:
-            return CovarianceSearch(
+            return CMAES(
                 coordinates, best, 10 ** rng.uniform(-1.7 if doublings else -1, -0.7), size
             )
         (start,) = yield Batch(
             coordinates.unit(rng.uniform(0.2, 0.8, len(best.u)) * coordinates.upper), "restart"
         )
-        return CovarianceSearch(coordinates, start, 0.25, size * 2 ** min(doublings + 1, 7))
+        return CMAES(coordinates, start, 0.25, size * 2 ** min(doublings + 1, 7))
 
 
 def _fresh(context: Context, coordinates: Coordinates, count: int) -> Floats:

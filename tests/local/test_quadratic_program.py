@@ -19,14 +19,14 @@ def program(seed, n, m):
 def test_the_optimality_conditions_hold_at_any_scale(seed, n, m, power):
     gradient, hessian, normals, values, lower, upper = program(seed, n, m)
     scale = 10.0**power
-    step, prices, excess = constrained_step(
+    step, multipliers, excess = constrained_step(
         scale * gradient, scale * hessian, normals, values, lower, upper
     )
-    slack, prices = values + normals @ step, prices / scale
+    slack, multipliers = values + normals @ step, multipliers / scale
     assert excess == 0
     assert slack.max(initial=0) < 1e-8
-    assert abs(prices @ slack) < 1e-7
-    pull = gradient + hessian @ step + prices @ normals
+    assert abs(multipliers @ slack) < 1e-7
+    pull = gradient + hessian @ step + multipliers @ normals
     np.testing.assert_allclose(np.clip(step - pull, lower, upper), step, atol=1e-5)
 
 

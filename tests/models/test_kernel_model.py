@@ -17,9 +17,9 @@ def test_a_bowl_along_the_axes_is_found_from_fewer_points_than_a_quadratic_has_t
     assert np.corrcoef(predicted, (new - 0.5) ** 2 @ scales)[0, 1] > 0.9999
 
 
-def test_noise_is_smoothed_and_doubt_grows_away_from_the_points():
+def test_noise_is_smoothed_and_standard_deviation_grows_away_from_the_points():
     rng = np.random.default_rng(0)
     X = rng.uniform(-1, 1, (120, 2))
     model = fitted(X, X[:, 0] + rng.normal(0, 0.3, len(X)))
     assert np.corrcoef(model(X)[:, 0], X[:, 0])[0, 1] > 0.98
-    assert model.doubt(5 * X).mean() > 2 * model.doubt(X).mean()
+    assert model.standard_deviation(5 * X).mean() > 2 * model.standard_deviation(X).mean()

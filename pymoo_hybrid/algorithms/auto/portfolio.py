@@ -69,14 +69,14 @@ class Portfolio(Form):
         choices = []
         if self.was_modelled:
             choices.append("A search on a model of the results so far, to spare a small budget.")
-        if (slopes := self.campaign.alternation.launcher.slopes) is not None:
-            if slopes.names == ("R",):
+        if (derivatives := self.campaign.alternation.launcher.derivatives) is not None:
+            if derivatives.names == ("R",):
                 search, reason = "Gauss-Newton steps", "there are residuals"
             elif context.problem.has_constraints():
                 search, reason = "Sequential quadratic programming", "there are constraints"
             else:
                 search, reason = "A quasi-Newton search", "there is one plain objective"
-            source = "the problem's derivatives" if slopes.exact else "differences"
+            source = "the problem's derivatives" if derivatives.exact else "differences"
             choices.append(f"{search} on {source}, since {reason}.")
             choices += ["Global moves take turns with it."] * (self.modelled is None)
         if self.campaign.alternation.launcher.n_rough_searches:

@@ -9,7 +9,7 @@ from ...core import Batch, Context, Form, Points, Search
 from ...core.context import sobol, uniform
 from ...core.types import Floats
 from ...local.coordinates import Coordinates
-from ...local.derivatives import Slopes
+from ...local.derivatives import Derivatives
 from ...local.linear_model import constraint_names
 from ...local.model_minimum import model_minimum
 from ...local.sqp import SQP
@@ -52,14 +52,14 @@ def surface_minimum(context: Context, points: Points, surrogate: Any) -> Floats 
 @dataclass(eq=False)
 class PublishedH1(Form):
     swarm: Swarm
-    slopes: Slopes
+    derivatives: Derivatives
     bfgs: SQP | None = None
 
     @classmethod
     def start(cls, context: Context, pop_size: int, **fields: Any) -> Search[Self]:
         swarm = Swarm.of_best((yield from context.first_population(pop_size, uniform)), pop_size)
-        slopes = Slopes(("F", *constraint_names(context.problem)))
-        return cls(swarm.bests, swarm, slopes, **fields)
+        derivatives = Derivatives(("F", *constraint_names(context.problem)))
+        return cls(swarm.bests, swarm, derivatives, **fields)
 
     def cycle(self, context: Context) -> Search[None]:
         if self.bfgs is not None:
@@ -72,7 +72,7 @@ class PublishedH1(Form):
             leader = self.swarm.bests.ranked()[0]
             coordinates = Coordinates(context.space, logarithms=False)
             if coordinates.movable.any() and not leader.failed:
-                self.bfgs = SQP(coordinates, self.slopes, leader, leader)
+                self.bfgs = SQP(coordinates, self.derivatives, leader, leader)
         self.population = self.swarm.bests
 
     def _after_idle_bfgs(self, context: Context) -> Search[None]:
