@@ -11,6 +11,14 @@ from ..core import Batch, Context, Point, Search
 from ..core.types import Floats, History
 from .coordinates import Coordinates
 
+# Settings
+# Of the box: wider explores more, but mirroring then blurs the ranks.
+LARGEST_SPREAD = 0.6
+# Last digits against restarts.
+SMALLEST_SPREAD = 1e-12
+# Spreads of the objective that it may lag a rival: more rescue slow runs, at a cost.
+HOPE = 1e3
+
 
 @dataclass(eq=False)
 class CMAES:
@@ -55,13 +63,13 @@ class CMAES:
         behind = 0.0 if rival is None or leader.failed or rival.cv > 0 else leader.f - rival.f
         self.ended = (
             not leader.beats(middle)
-            or self.sigma * self.scales.max() < 1e-12
+            or self.sigma * self.scales.max() < SMALLEST_SPREAD
             or self.scales.max() > 1e7 * self.scales.min()
             or (len(self.leaders) > 4 * window and new >= old)
             or (
                 len(self.leaders) > window
                 and not middle.failed
-                and 1e3 * (middle.f - leader.f) < behind
+                and HOPE * (middle.f - leader.f) < behind
             )
         )
         self.done = self.ended or len(context.ledger) >= self.pause_at
@@ -95,7 +103,7 @@ class CMAES:
         self.sigma *= np.exp(min(1.0, c_sigma / damping * (length - 1)))
         if self.generation % (1 + int(0.1 / (n * (c_one + c_many)))) == 0:
             self._decompose()
-        self.sigma = min(self.sigma, 0.6 / self.scales.max())
+        self.sigma = min(self.sigma, LARGEST_SPREAD / self.scales.max())
 
     def _decompose(self) -> None:
         variances, self.axes = np.linalg.eigh(self.covariance)

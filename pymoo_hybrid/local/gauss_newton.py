@@ -11,12 +11,35 @@ from .damped_step import damped_step
 from .derivatives import outputs
 from .search import LocalSearch
 
-_LARGEST_RADIUS = 4.0
-_SHRINKS = 8
-_CORRECTIONS = 3
-_BROYDEN_STEPS = 6
-_CONVERGED = 1e-11
-_CRAWL = 3e-4
+# Settings
+# Longer steps cross plateaus sooner, but overshoot more.
+LARGEST_RADIUS = 4.0
+# Rejected steps before giving up: persistence against wasted evaluations.
+SHRINKS = 8
+# Larger finds a gaining step sooner, but a shorter one.
+SHRINK_FACTOR = 3
+# Second-order corrections follow a curved valley, at one evaluation each.
+CORRECTIONS = 3
+# Each correction's length over the last: larger risks divergence.
+CORRECTION_DECAY = 0.7
+# More spare Jacobians, but rest on an older one.
+BROYDEN_STEPS = 6
+# Above it, parallel Jacobians are preferred to serial Broyden steps.
+BROYDEN_MAX_DIM = 12
+# Lower keeps an updated Jacobian for longer, for smaller gains.
+BROYDEN_LEAST_FALL = 0.1
+# Actual over predicted reduction that widens the region: lower is bolder.
+GOOD_RATIO = 0.5
+# The ratio that narrows it: higher is more cautious.
+POOR_RATIO = 0.2
+# Share of the largest effect that counts as none: higher redraws more variables.
+IDLE_EFFECT = 0.01
+# Least predicted relative reduction: last digits against evaluations.
+CONVERGED = 1e-11
+# Relative gain that counts as slow: higher restarts sooner, and polishes later.
+CRAWL = 3e-4
+# Longest step of a crawl: higher may mistake a plateau for one.
+CRAWL_STRIDE = 0.05
 
 
 class _Trial(NamedTuple):
@@ -55,29 +78,35 @@ class GaussNewton(LocalSearch):
             behind = rival is not None and not self.point.beats(rival)
             slow = behind or (last > before / 20 and bool(np.any(self.idle)))
             # On a plateau the gains are as small, but the steps are long.
-            settled = self.stride < 0.05 and max(before, last) < _CRAWL * abs(self.point.f)
+            settled = self.stride < CRAWL_STRIDE and max(before, last) < CRAWL * abs(self.point.f)
             self.done = self.crawling = slow and settled
 
     def _step(self, context: Context) -> Search[float]:
         start = self.point
         jacobian = yield from self.derivatives.jacobian(context, self.coordinates, start)
         effects = np.abs(jacobian).max(axis=0)
-        self.idle = (effects <= 0.01 * effects.max()) | (start.u == 0) | (start.u == 1)
-        for _ in range(_SHRINKS):
+        self.idle = (effects <= IDLE_EFFECT * effects.max()) | (start.u == 0) | (start.u == 1)
+        for _ in range(SHRINKS):
             trial = yield from self._try(jacobian)
             if trial is None or trial.fall > 0:
                 break
-            self.radius = min(self.radius, float(np.linalg.norm(trial.step))) / 3
+            self.radius = min(self.radius, float(np.linalg.norm(trial.step))) / SHRINK_FACTOR
 
         # Broyden's update gives further steps for one evaluation each, while they pay. They come
         # one after another, so with many variables they are few, to keep workers busy.
-        extra = 0 if self.derivatives.exact else 1 if context.space.dim > 12 else _BROYDEN_STEPS
+        extra = (
+            0
+            if self.derivatives.exact
+            else 1
+            if context.space.dim > BROYDEN_MAX_DIM
+            else BROYDEN_STEPS
+        )
         fresh = True
         while trial is not None and trial.fall > 0:
             surprise = trial.residuals - _residuals(self.point) - jacobian @ trial.step
             self._accept(trial, fresh)
             fresh = False
-            if extra == 0 or trial.fall < 0.1:
+            if extra == 0 or trial.fall < BROYDEN_LEAST_FALL:
                 break
             jacobian = jacobian + np.outer(surprise, trial.step / (trial.step @ trial.step))
             trial, extra = (yield from self._try(jacobian, correct=False)), extra - 1
@@ -89,9 +118,9 @@ class GaussNewton(LocalSearch):
     def _accept(self, trial: _Trial, fresh: bool) -> None:
         ratio, length = trial.fall / trial.promised, float(np.linalg.norm(trial.step))
         self.settling = fresh and ratio > 0.3 and length < self.radius / 2
-        if ratio > 0.5:
-            self.radius = min(max(self.radius, 2 * length), _LARGEST_RADIUS)
-        elif ratio < 0.2 and fresh:
+        if ratio > GOOD_RATIO:
+            self.radius = min(max(self.radius, 2 * length), LARGEST_RADIUS)
+        elif ratio < POOR_RATIO and fresh:
             self.radius = length / 2
         if trial.point.f > self.point.f:
             self.misled = trial.fall > 1e-3 and not self.derivatives.noise
@@ -110,7 +139,7 @@ class GaussNewton(LocalSearch):
         step, inverse = damped_step(scaled_jacobian, scaled, self.radius, *bounds)
         change = scaled_jacobian @ step
         promised = float(-change @ (2 * scaled + change) / (scaled @ scaled))
-        if abs(promised) < _CONVERGED or np.abs(step).max() < 1e-15:
+        if abs(promised) < CONVERGED or np.abs(step).max() < 1e-15:
             return None
 
         def attempt(step: Floats) -> Search[_Trial]:
@@ -123,8 +152,8 @@ class GaussNewton(LocalSearch):
             return _Trial(point, taken if taken.any() else step, reached, fall, abs(promised))
 
         best = trial = yield from attempt(step)
-        straight, limit = trial.step, 0.7 * np.linalg.norm(step)
-        for _ in range(_CORRECTIONS if correct else 0):
+        straight, limit = trial.step, CORRECTION_DECAY * np.linalg.norm(step)
+        for _ in range(CORRECTIONS if correct else 0):
             if not -np.inf < trial.fall < 0.5 * promised:
                 break
             # What the linear model missed is the residuals' curvature along the step.
@@ -133,7 +162,7 @@ class GaussNewton(LocalSearch):
                 break
             trial, limit = (
                 (yield from attempt(trial.step + correction)),
-                0.7 * np.linalg.norm(correction),
+                CORRECTION_DECAY * np.linalg.norm(correction),
             )
             best = max(best, trial, key=lambda one: one.fall)
         return best

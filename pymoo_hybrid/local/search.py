@@ -10,8 +10,15 @@ from ..core.types import Floats, History
 from .coordinates import Coordinates
 from .derivatives import Derivatives
 
-_WINDOW = 5
-_HOPE = 10.0
+# Settings
+# Iterations over which gains are summed: longer is surer, but stops later.
+WINDOW = 5
+# Windows allowed for catching a rival: more rescue slow searches, at a cost.
+HOPE = 10.0
+# Relative gain that ends a search: last digits against restarts.
+STALLED = 1e-9
+# The iteration limit, before its part for each variable: depth against restarts.
+BASE_ITERATIONS = 100
 
 
 @dataclass(eq=False)
@@ -50,15 +57,15 @@ class LocalSearch(ABC):
             if quieter:
                 self.radius, gain = max(self.radius, 0.01), np.inf
         self.gains = self.gains.then(gain)
-        recent, total = sum(self.gains[-_WINDOW:]), sum(g for g in self.gains if g < np.inf)
+        recent, total = sum(self.gains[-WINDOW:]), sum(g for g in self.gains if g < np.inf)
         behind = self.point.f - rival.f if rival is not None and rival.cv == 0 else 0.0
         self.done = (
             gain == 0
-            or len(self.gains) > 100 + (5 if behind > 0 else 15) * context.space.dim
-            or self.gains[-8 * _WINDOW :] == (np.inf,) * 8 * _WINDOW
-            or (len(self.gains) > _WINDOW and recent < 1e-9 * min(abs(self.point.f), total))
+            or len(self.gains) > BASE_ITERATIONS + (5 if behind > 0 else 15) * context.space.dim
+            or self.gains[-8 * WINDOW :] == (np.inf,) * 8 * WINDOW
+            or (len(self.gains) > WINDOW and recent < STALLED * min(abs(self.point.f), total))
             or (self.settling and 10 * gain < behind)
-            or (len(self.gains) > 2 * _WINDOW and _HOPE * recent < behind)
+            or (len(self.gains) > 2 * WINDOW and HOPE * recent < behind)
         )
 
     def _evaluate(self, u: Floats, gradients: bool = True) -> Search[Point]:

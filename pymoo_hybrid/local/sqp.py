@@ -18,11 +18,39 @@ from .quadratic_program import Solution
 from .search import LocalSearch
 from .stale_columns import StaleColumns
 
-_LARGEST_RADIUS, _SMALLEST_RADIUS = 1.5, 1e-10
-_SHRINKS = 8
-_MARGIN = 1e-12
-_MANY_VARIABLES = 20
-_SETTLING_STEPS = 5
+# Settings
+# Longer steps travel faster, but outrun the linearised constraints.
+LARGEST_RADIUS = 1.5
+# Last digits against evaluations.
+SMALLEST_RADIUS = 1e-10
+# Rejected steps before giving up: persistence against wasted evaluations.
+SHRINKS = 8
+# Larger finds a gaining step sooner, but a shorter one.
+SHRINK_FACTOR = 4
+# Actual over predicted reduction that widens the region: lower is bolder.
+GOOD_RATIO = 0.5
+# The ratio that narrows it: higher is more cautious.
+POOR_RATIO = 0.2
+# Distance kept inside the constraints: feasibility against the objective.
+MARGIN = 1e-12
+# From here, sizing reuses Jacobian columns: fewer evaluations, less accuracy.
+MANY_VARIABLES = 20
+# Steps before curvature and columns are reused: reliability against savings.
+SETTLING_STEPS = 5
+# Curvature for each unit of gradient in sizing: higher shortens steps.
+SIZING_CURVATURE = 0.4
+# From here a Jacobian costs enough to be worth extra trial steps.
+EXPENSIVE_DIM = 8
+# Those extra steps: more progress for each Jacobian, at an evaluation or more each.
+BOLDER_STEPS = 3
+# The ratio that earns one: lower wastes more of them.
+BOLDER_RATIO = 0.7
+# Evaluations between restorations: fewer keep the answer fresh, at a cost.
+RESTORE_EXACT = 8
+# The same, with finite differences.
+RESTORE_DIFFERENCED = 30
+# Higher reaches feasibility sooner, at a worse objective.
+RESTORE_OVERSHOOT = 0.3
 
 
 class _Trial(NamedTuple):
@@ -73,14 +101,16 @@ class SQP(LocalSearch):
         multipliers, constraints = trial.solution.multipliers, model.constraints
         lagrangian = model.gradient + multipliers @ constraints.normals
         self.last = _LastStep(model.y, lagrangian, multipliers / constraints.sizes)
-        if len(context.ledger) - self.last_restored > (8 if self.derivatives.exact else 30):
+        if len(context.ledger) - self.last_restored > (
+            RESTORE_EXACT if self.derivatives.exact else RESTORE_DIFFERENCED
+        ):
             yield from self._restore(context, model)
         return trial.gain
 
     def _model(self, context: Context) -> Search[QuadraticModel]:
         coordinates, point, columns = self.coordinates, self.point, self.columns
         measured = coordinates.movable
-        if columns is not None and len(self.gains) >= _SETTLING_STEPS:
+        if columns is not None and len(self.gains) >= SETTLING_STEPS:
             measured = columns.due()
         derivatives, plain = self.derivatives, not context.problem.has_constraints()
         if self.hessian is not None:
@@ -107,52 +137,53 @@ class SQP(LocalSearch):
         elif held and coordinates.logarithmic.mean() > 0.5:
             # A sizing problem. Its terms are near power laws, whose curvature in the logarithms
             # is about their gradient, so the gradients say more than old steps do.
-            diagonal = 0.4 * np.where(coordinates.logarithmic, pulls, typical) + 1e-4 * typical
-            many = len(y) >= _MANY_VARIABLES
-            recent = self.curvature.latest(_SETTLING_STEPS) if many else self.curvature
+            diagonal = (
+                SIZING_CURVATURE * np.where(coordinates.logarithmic, pulls, typical)
+                + 1e-4 * typical
+            )
+            many = len(y) >= MANY_VARIABLES
+            recent = self.curvature.latest(SETTLING_STEPS) if many else self.curvature
             hessian = recent.matrix(diagonal, rescale=False)
             if many and self.last is not None and not self.derivatives.exact:
                 stakes = pulls * np.abs(y - self.last.y)
                 self.columns = StaleColumns.after(columns, jacobian, measured, stakes)
-        elif self.hessian is not None and len(self.curvature.pairs) >= _SETTLING_STEPS:
+        elif self.hessian is not None and len(self.curvature.pairs) >= SETTLING_STEPS:
             hessian = self.hessian = bfgs_update(self.hessian, *self.curvature.pairs[-1])
         else:
             hessian = self.curvature.matrix(np.full(len(y), typical), rescale=True)
             self.hessian = hessian if plain else None
-        margin = _MARGIN + 2 * self.derivatives.noise
+        margin = MARGIN + 2 * self.derivatives.noise
         return QuadraticModel(
             coordinates, y, point.f, gradient, hessian, constraints, margin, likely
         )
 
     def _best_trial(self, context: Context, model: QuadraticModel) -> Search[_Trial | None]:
         """Shrink the region until a step gains. Try bolder ones if gradients are expensive."""
-        for _ in range(_SHRINKS):
+        for _ in range(SHRINKS):
             trial = yield from self._corrected(context, model, self.radius)
             if trial is None or trial.gain > 0:
                 break
-            self.radius = min(self.radius, trial.length) / 4
-            if self.radius < _SMALLEST_RADIUS:
+            self.radius = min(self.radius, trial.length) / SHRINK_FACTOR
+            if self.radius < SMALLEST_RADIUS:
                 break
         if trial is None or trial.gain <= 0:
             return None
 
-        expensive = not self.derivatives.exact and context.space.dim >= 8
-        for _ in range(3 if expensive else 0):
-            if trial.gain < 0.7 * trial.promised:
+        expensive = not self.derivatives.exact and context.space.dim >= EXPENSIVE_DIM
+        for _ in range(BOLDER_STEPS if expensive else 0):
+            if trial.gain < BOLDER_RATIO * trial.promised:
                 break
             model = replace(model, hessian=model.hessian / 2)
             bolder = yield from self._corrected(
-                context, model, 2 * min(trial.length, _LARGEST_RADIUS)
+                context, model, 2 * min(trial.length, LARGEST_RADIUS)
             )
             if bolder is None or bolder.gain <= trial.gain:
                 break
             trial = bolder
 
         ratio = trial.gain / trial.promised
-        growth = 2.0 if ratio > 0.5 else 1.0 if ratio > 0.2 else 0.5
-        self.radius = min(
-            growth * max(self.radius, trial.length), 8 * trial.length, _LARGEST_RADIUS
-        )
+        growth = 2.0 if ratio > GOOD_RATIO else 1.0 if ratio > POOR_RATIO else 0.5
+        self.radius = min(growth * max(self.radius, trial.length), 8 * trial.length, LARGEST_RADIUS)
         return trial
 
     def _corrected(
@@ -196,7 +227,9 @@ class SQP(LocalSearch):
                 return
             y, values = self.coordinates(point.u), model.constraints.of(point)
             back = replace(model, y=y, gradient=np.zeros_like(y))
-            solution = back.solve(1.0, values + 0.3 * values.clip(0) - model.constraints.values)
+            solution = back.solve(
+                1.0, values + RESTORE_OVERSHOOT * values.clip(0) - model.constraints.values
+            )
             if solution.excess > 0:
                 return
             point = yield from self._evaluate(self.coordinates.unit(y + solution.step), False)

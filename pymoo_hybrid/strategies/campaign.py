@@ -8,9 +8,17 @@ from ..core import Context, Form, Search
 from .alternation import Alternation
 from .evolution import Evolution
 
-_OPENING, _CLOSING = 0.05, 0.03
-_LEAST_BUDGET, _LEAST_PER_VARIABLE = 5000, 1000
-_UNLIMITED_PER_VARIABLE = 10_000
+# Settings
+# Share for local searches first: solves easy problems early, but shortens evolution.
+OPENING = 0.05
+# Share for local searches last: final digits against exploration.
+CLOSING = 0.03
+# Below it a population cannot converge, and restarts do better.
+LEAST_BUDGET = 5000
+# The same, for each variable.
+LEAST_PER_VARIABLE = 1000
+# The budget assumed if none is given: thoroughness against waiting.
+UNLIMITED_PER_VARIABLE = 10_000
 
 
 @dataclass(eq=False)
@@ -46,9 +54,9 @@ class Campaign(Form):
         spent, dim, alternation = len(context.ledger), context.space.dim, self.alternation
         horizon = context.horizon
         if horizon == math.inf:
-            horizon = max(2 * spent, _UNLIMITED_PER_VARIABLE * dim)
-        budget = int((1 - _CLOSING) * horizon) - spent
-        opened = spent >= _OPENING * horizon and alternation.launcher.optima is not None
-        if not opened or alternation.busy or budget < max(_LEAST_BUDGET, _LEAST_PER_VARIABLE * dim):
+            horizon = max(2 * spent, UNLIMITED_PER_VARIABLE * dim)
+        budget = int((1 - CLOSING) * horizon) - spent
+        opened = spent >= OPENING * horizon and alternation.launcher.optima is not None
+        if not opened or alternation.busy or budget < max(LEAST_BUDGET, LEAST_PER_VARIABLE * dim):
             return 0
         return budget
