@@ -6,8 +6,13 @@ from ..core.context import latin_hypercube
 from ..core.space import SearchSpace
 from ..core.types import Floats, Immutable
 
-_LOG_RATIO = 10.0
-_BOX_WIDTH = 3.0
+# Settings
+# Ratio of the bounds from which logarithms are used: lower suits sizes, higher offsets.
+LOG_RATIO = 10.0
+# Steps of 1 across a linear variable: more makes first steps shorter.
+BOX_WIDTH = 3.0
+# Share of each range that central designs cover: coverage against wasted corners.
+CENTRAL_WIDTH = 0.7
 
 
 class Coordinates(Immutable):
@@ -29,7 +34,7 @@ class Coordinates(Immutable):
         self._span = high - self._low
         self._sign = np.sign(high)
         near, far = np.sort(np.abs([self._low, high]), axis=0)
-        wide = (np.sign(self._low) == self._sign) & (far >= _LOG_RATIO * near)
+        wide = (np.sign(self._low) == self._sign) & (far >= LOG_RATIO * near)
         self.logarithmic = space.logarithmic | (logarithms & wide)
         self._base = np.where(self.logarithmic, self._low, 1.0)
         self.upper = self._of_magnitudes(high)
@@ -42,7 +47,7 @@ class Coordinates(Immutable):
     def unit(self, y: Floats) -> Floats:
         """The nearest valid points of the unit box."""
         y = np.clip(y, 0, self.upper)
-        linear = self._low + self._span * (y / _BOX_WIDTH)
+        linear = self._low + self._span * (y / BOX_WIDTH)
         magnitudes = np.where(self.logarithmic, self._base * np.exp(self._sign * y), linear)
         U = self.space.nearest(np.atleast_2d(magnitudes)).reshape(y.shape)
         return np.where((y == self.upper) & ~self.space.discrete, 1.0, U)
@@ -54,18 +59,18 @@ class Coordinates(Immutable):
 
     def central(self, count: int, dim: int, rng: np.random.Generator) -> Floats:
         """The centre, which is nearest to an unknown optimum, and points that shun the corners."""
-        X = 0.5 + 0.7 * (latin_hypercube(count, dim, rng) - 0.5)
+        X = 0.5 + CENTRAL_WIDTH * (latin_hypercube(count, dim, rng) - 0.5)
         X[0] = 0.5
         return self.unit(X * self.upper)
 
     def stretch(self, y: Floats) -> Floats:
         """The derivative of each of the problem's variables by its coordinate."""
         return np.where(
-            self.logarithmic, np.abs(self._base) * np.exp(self._sign * y), self._span / _BOX_WIDTH
+            self.logarithmic, np.abs(self._base) * np.exp(self._sign * y), self._span / BOX_WIDTH
         )
 
     def _of_magnitudes(self, x: Floats) -> Floats:
         ratios = np.where(self.logarithmic, x / self._base, 1.0)
         return np.where(
-            self.logarithmic, np.abs(np.log(ratios)), _BOX_WIDTH * (x - self._low) / self._span
+            self.logarithmic, np.abs(np.log(ratios)), BOX_WIDTH * (x - self._low) / self._span
         )

@@ -6,8 +6,12 @@ import numpy as np
 
 from ..core.types import Floats, Immutable
 
-_MEMORY = 30
-_DAMPING = 0.2
+# Settings
+# Steps kept: a fuller Hessian against stale information.
+MEMORY = 30
+# Powell's bound on how far one step may lower the curvature: stability against speed.
+DAMPING = 0.2
+
 _SIGNS = np.array([[1.0], [-1.0]])
 
 
@@ -18,7 +22,7 @@ class Curvature(Immutable):
     pairs: tuple[tuple[Floats, Floats], ...] = ()
 
     def with_pair(self, step: Floats, change: Floats) -> "Curvature":
-        return Curvature((*self.pairs, (step, change))[-_MEMORY:]) if step.any() else self
+        return Curvature((*self.pairs, (step, change))[-MEMORY:]) if step.any() else self
 
     def latest(self, count: int) -> "Curvature":
         return Curvature(self.pairs[-count:])
@@ -44,8 +48,8 @@ def bfgs_update(hessian: Floats, step: Floats, change: Floats) -> Floats:
     assumed, found = step @ expected, step @ change
     if not assumed > 1e-12 * (step @ (hessian.diagonal() * step)):
         return hessian
-    if found < _DAMPING * assumed:
-        weight = (1 - _DAMPING) * assumed / (assumed - found)
-        change, found = weight * change + (1 - weight) * expected, _DAMPING * assumed
+    if found < DAMPING * assumed:
+        weight = (1 - DAMPING) * assumed / (assumed - found)
+        change, found = weight * change + (1 - weight) * expected, DAMPING * assumed
     update = np.array([change / found**0.5, expected / assumed**0.5])
     return hessian + update.T @ (update * _SIGNS)

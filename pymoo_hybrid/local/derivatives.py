@@ -9,7 +9,20 @@ from ..core import Batch, Context, Point, Search
 from ..core.types import Floats, Mask
 from .coordinates import Coordinates
 
-_FINEST_STEP, _COARSEST_STEP = 1e-7, 0.05
+# Settings
+# The difference for a smooth model: truncation error against rounding.
+FINEST_STEP = 1e-7
+# The largest difference: it outgrows more noise, but sees less of the tangent.
+COARSEST_STEP = 0.05
+# The floor in a steep valley: last digits against rounding.
+STEEP_VALLEY_STEP = 1e-10
+# The fall of the noise that reopens a search: lower reopens more of them.
+NOISE_DROP = 30
+# Second over first difference that counts as noise: lower mistakes curvature for it.
+LEAST_ROUGHNESS = 1e-4
+# Above it a longer probe is tried: a surer estimate, at two evaluations.
+TRUSTED_ROUGHNESS = 0.2
+
 _GOLDEN = 1.618  # unevenly spaced probes, so that rounding errors cannot line up
 
 
@@ -35,17 +48,17 @@ class Derivatives:
     names: tuple[str, ...]
     exact: bool | None = None
     noise: float = 0.0
-    finest: float = _FINEST_STEP
+    finest: float = FINEST_STEP
 
     @property
     def step(self) -> float:
         """The difference that balances noise against curvature."""
-        return float(np.clip(2 * self.noise**0.5, self.finest, _COARSEST_STEP))
+        return float(np.clip(2 * self.noise**0.5, self.finest, COARSEST_STEP))
 
     def for_curvature(self, f: float, curvature: float) -> "Derivatives":
         """With steps so fine that a steep valley's truncation error is no more than rounding."""
         balanced = 2 * (1e-15 * abs(f) / curvature) ** 0.5
-        return replace(self, finest=float(np.clip(balanced, 1e-10, _FINEST_STEP)))
+        return replace(self, finest=float(np.clip(balanced, STEEP_VALLEY_STEP, FINEST_STEP)))
 
     def evaluate(self, u: Floats, step: str) -> Search[Point]:
         """Evaluate a design, with its derivatives if they are to be had."""
@@ -57,7 +70,7 @@ class Derivatives:
         if self.exact is None:
             direction = self._inwards(context, coordinates, start)
             # Asked at a new point, so that the call is not wasted if there are no derivatives.
-            u = coordinates.unit(coordinates(start.u) + _FINEST_STEP * direction)
+            u = coordinates.unit(coordinates(start.u) + FINEST_STEP * direction)
             if not direction.any():
                 u = next_cells(context, start.u, np.flatnonzero(coordinates.movable)[:1])[0]
             known = len(context.ledger)
@@ -80,7 +93,7 @@ class Derivatives:
         before = self.noise
         if before:
             yield from self._measure_noise(coordinates, at, self._inwards(context, coordinates, at))
-        return self.noise < before / 30
+        return self.noise < before / NOISE_DROP
 
     def jacobian(
         self, context: Context, coordinates: Coordinates, at: Point, wanted: Mask | bool = True
@@ -135,7 +148,7 @@ class Derivatives:
     ) -> Search[None]:
         """Compare the outputs' second difference along a short line with their first."""
         centre, y = outputs(start, self.names), coordinates(start.u)
-        for length in (_FINEST_STEP, 1e-5, 1e-3) if direction.any() else ():
+        for length in (FINEST_STEP, 1e-5, 1e-3) if direction.any() else ():
             U = coordinates.unit(y + np.outer([length, (1 + _GOLDEN) * length], direction))
             near, far = (
                 outputs(p, self.names) for p in (yield Batch(U, "differences", complete=True))
@@ -147,8 +160,10 @@ class Derivatives:
             if rise.any():
                 # Most outputs may be rounded to no change at all; the others show the rounding.
                 roughness = float(np.median(second_difference[rise > 0] / rise[rise > 0]))
-                self.noise = length * roughness if roughness > 1e-4 or length > _FINEST_STEP else 0
-                if roughness < 0.2:
+                self.noise = (
+                    length * roughness if roughness > LEAST_ROUGHNESS or length > FINEST_STEP else 0
+                )
+                if roughness < TRUSTED_ROUGHNESS:
                     return
             else:
                 self.noise = length

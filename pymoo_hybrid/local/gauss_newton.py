@@ -40,6 +40,12 @@ CONVERGED = 1e-11
 CRAWL = 3e-4
 # Longest step of a crawl: higher may mistake a plateau for one.
 CRAWL_STRIDE = 0.05
+# Gains that shrink by less than this factor converge slowly: higher restarts more.
+CRAWL_CONVERGENCE = 20
+# The ratio at which a short step counts as final: lower gives up on rivals sooner.
+SETTLING_RATIO = 0.3
+# A fall of the squares, with a rise of F, that ends trust in R: lower is warier.
+MISLEADING_FALL = 1e-3
 
 
 class _Trial(NamedTuple):
@@ -76,7 +82,7 @@ class GaussNewton(LocalSearch):
         if not (self.done or self.patient) and len(self.gains) > 1:
             before, last = self.gains[-2:]
             behind = rival is not None and not self.point.beats(rival)
-            slow = behind or (last > before / 20 and bool(np.any(self.idle)))
+            slow = behind or (last > before / CRAWL_CONVERGENCE and bool(np.any(self.idle)))
             # On a plateau the gains are as small, but the steps are long.
             settled = self.stride < CRAWL_STRIDE and max(before, last) < CRAWL * abs(self.point.f)
             self.done = self.crawling = slow and settled
@@ -117,13 +123,13 @@ class GaussNewton(LocalSearch):
 
     def _accept(self, trial: _Trial, fresh: bool) -> None:
         ratio, length = trial.fall / trial.promised, float(np.linalg.norm(trial.step))
-        self.settling = fresh and ratio > 0.3 and length < self.radius / 2
+        self.settling = fresh and ratio > SETTLING_RATIO and length < self.radius / 2
         if ratio > GOOD_RATIO:
             self.radius = min(max(self.radius, 2 * length), LARGEST_RADIUS)
         elif ratio < POOR_RATIO and fresh:
             self.radius = length / 2
         if trial.point.f > self.point.f:
-            self.misled = trial.fall > 1e-3 and not self.derivatives.noise
+            self.misled = trial.fall > MISLEADING_FALL and not self.derivatives.noise
         else:
             self.point = trial.point
 
@@ -154,7 +160,7 @@ class GaussNewton(LocalSearch):
         best = trial = yield from attempt(step)
         straight, limit = trial.step, CORRECTION_DECAY * np.linalg.norm(step)
         for _ in range(CORRECTIONS if correct else 0):
-            if not -np.inf < trial.fall < 0.5 * promised:
+            if not -np.inf < trial.fall < GOOD_RATIO * promised:
                 break
             # What the linear model missed is the residuals' curvature along the step.
             correction = -inverse @ (trial.residuals / size - scaled - scaled_jacobian @ straight)

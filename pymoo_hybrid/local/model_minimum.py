@@ -7,8 +7,13 @@ import numpy as np
 from ..core.types import Floats
 from ..models.surfaces import Surface
 
-_DIFFERENCE, _MARGIN = 1e-3, 1e-4
-_ITERATIONS = 20
+# Settings
+# The step of the model's gradient: larger suits stepwise regressors, and is less exact.
+DIFFERENCE = 1e-3
+# Distance kept inside the modelled constraints: feasibility against the objective.
+MARGIN = 1e-4
+# Of SLSQP: accuracy against time.
+ITERATIONS = 20
 
 
 def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) -> Floats:
@@ -20,12 +25,12 @@ def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) 
     from scipy.optimize import minimize
 
     dim, limits = len(start), surface.limits
-    stencil = _DIFFERENCE * np.vstack([np.zeros(dim), np.eye(dim), -np.eye(dim)])
+    stencil = DIFFERENCE * np.vstack([np.zeros(dim), np.eye(dim), -np.eye(dim)])
 
     @functools.lru_cache(maxsize=2)
     def expand(key: bytes) -> tuple[Floats, Floats]:
         outputs = surface(start + (np.frombuffer(key) + stencil) @ axes.T)
-        return outputs[:1], (outputs[1 : dim + 1] - outputs[dim + 1 :]) / (2 * _DIFFERENCE)
+        return outputs[:1], (outputs[1 : dim + 1] - outputs[dim + 1 :]) / (2 * DIFFERENCE)
 
     origin = np.zeros(dim)
     level, gradients = expand(origin.tobytes())
@@ -48,7 +53,7 @@ def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) 
         {
             "type": "ineq",
             "fun": lambda z: np.r_[
-                radius - z @ z / radius, room + walls @ z, -values(z)[0][0] - _MARGIN
+                radius - z @ z / radius, room + walls @ z, -values(z)[0][0] - MARGIN
             ],
             "jac": lambda z: np.vstack([-2 * z / radius, walls, -normals(z)[0].T]),
         }
@@ -62,7 +67,7 @@ def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) 
         jac=lambda z: expand(z.tobytes())[1][:, 0] / sizes[0],
         method="SLSQP",
         constraints=constraints,
-        options={"maxiter": _ITERATIONS, "ftol": 1e-8},
+        options={"maxiter": ITERATIONS, "ftol": 1e-8},
     ).x
     z = np.nan_to_num(z)
     return (start + axes @ z * radius / max(float(np.linalg.norm(z)), radius)).clip(0, 1)

@@ -15,9 +15,24 @@ from ..models.surfaces import Surface
 from .cma_es import CMAES
 from .model_minimum import model_minimum
 
-_MOST_NODES, _RECENT = 320, 800
-_REACH, _LEAST_TRUST, _HIGH_TRUST = 1.4, 0.15, 0.4
-_FLAT_STEPS = 4
+# Settings
+# Designs in the model: accuracy against time.
+MOST_NODES = 320
+# The latest designs, from which those are chosen: the same trade.
+RECENT = 800
+# Standard deviations within which the model's minimum is sought: speed against error.
+REACH = 1.4
+# The least chance of evaluating it: recovery against waste.
+LEAST_TRUST = 0.15
+# Above it the mean jumps to the best design: speed against robustness.
+HIGH_TRUST = 0.4
+# Equal results that end a search: depth against restarts.
+FLAT_STEPS = 4
+# How fast trust follows success: response against steadiness.
+TRUST_RATE = 0.25
+# The same for the disorder of the ranking.
+DISORDER_RATE = 0.3
+
 _MINIMUM = "model minimum"
 
 
@@ -50,7 +65,7 @@ class ModelSearch(CMAES):
             order = surface.ranking(X, optimistic=True)
             if context.rng.random() < self.trust or self.batch_size > 1:
                 order = np.roll(order, 1)
-                X[order[0]] = model_minimum(surface, self.mean, axes, _REACH * dim**0.5)
+                X[order[0]] = model_minimum(surface, self.mean, axes, REACH * dim**0.5)
                 steps[order[0]] = _MINIMUM
             predicted = surface.ranking(X)
             count = 1 + round(0.5 * self.size * np.clip(1.5 * (self.disorder - 0.1), 0, 1))
@@ -62,18 +77,18 @@ class ModelSearch(CMAES):
         self.surface = self._fit(context) if len(chosen) else None
         if self.surface is not None:
             self._follow(X, predicted, self.surface.ranking(X))
-            if self.trust > _HIGH_TRUST:
+            if self.trust > HIGH_TRUST:
                 # As in a trust region: a mean of samples would lag behind in a curved valley.
                 self.mean = self._place(self.best.u)
         self.ended = self.done = self.surface is None or self._is_spent(rival)
 
     def _take_note(self, points: Points, led_by_minimum: bool) -> None:
         if led_by_minimum:
-            self.trust += 0.25 * (max(points[0].beats(self.best), _LEAST_TRUST) - self.trust)
+            self.trust += TRUST_RATE * (max(points[0].beats(self.best), LEAST_TRUST) - self.trust)
         leader = points.ranked()[0]
         feasible = self.best.cv == 0 and not points.cv.any()
         spread = float(np.abs(points.f - self.best.f).max()) if feasible else np.inf
-        self.spreads = self.spreads.then(spread, keep=_FLAT_STEPS)
+        self.spreads = self.spreads.then(spread, keep=FLAT_STEPS)
         if leader.beats(self.best):
             self.best = leader
         self.leaders = self.leaders.then((self.best.cv, self.best.f), keep=self._patience + 1)
@@ -82,7 +97,7 @@ class ModelSearch(CMAES):
         """Adapt the distribution to the refitted model's ranking of the samples."""
         dim = len(self.mean)
         moved = np.abs(predicted.argsort() - ranking.argsort())[ranking[: self.size // 2]]
-        self.disorder += 0.3 * (2 * moved.mean() / self.size - self.disorder)
+        self.disorder += DISORDER_RATE * (2 * moved.mean() / self.size - self.disorder)
         normal = (X[ranking] - self.mean) @ (self.axes / self.scales) / self.sigma + 1e-12
         # The model's minimum is no sample, so its length is cut to that of a long one.
         longest = dim**0.5 + 2 * dim / (dim + 2)
@@ -100,7 +115,7 @@ class ModelSearch(CMAES):
         (old_cv, old_f), (cv, f) = self.leaders[0], self.leaders[-1]
         behind = f - rival.f if rival is not None and rival.cv == cv < np.inf else 0.0
         negligible = max(behind / 100, 1e-11 * abs(f))
-        if len(self.spreads) == _FLAT_STEPS and max(self.spreads) < negligible:
+        if len(self.spreads) == FLAT_STEPS and max(self.spreads) < negligible:
             return True
         if len(self.leaders) <= self._patience or cv < old_cv:
             return False
@@ -113,11 +128,11 @@ class ModelSearch(CMAES):
         """Model the evaluations nearest to the mean: half as many again as a quadratic needs."""
         ledger, dim = context.ledger, len(self.mean)
         whitening = (self.axes / self.scales) @ self.axes.T
-        rows = np.arange(max(len(ledger) - _RECENT, 0), len(ledger))
+        rows = np.arange(max(len(ledger) - RECENT, 0), len(ledger))
         # Differences lie so close together that they would fill the model with one place.
         rows = rows[ledger.entries.step[rows] != "differences"]
         offsets = (self._place(ledger.entries.U[rows]) - self.mean) @ whitening
-        count = min(20 + int(0.7 * (dim + 1) * (dim + 2)), _MOST_NODES)
+        count = min(20 + int(0.7 * (dim + 1) * (dim + 2)), MOST_NODES)
         near = ledger.points(rows[np.einsum("ij,ij->i", offsets, offsets).argsort()[:count]])
         return Surface.fit(
             context, near, self.surrogate, place=self._place, whitening=whitening, last=self.surface

@@ -10,6 +10,14 @@ from .linear_model import Constraints
 from .quadratic_program import Solution, constrained_step
 from .rounding import rounded_step
 
+# Settings
+# The reals' part of a normal from which rounding may break it: lower rounds more freely.
+RELAXED_NORMAL = 0.1
+# The merit's weight on the worst violation: feasibility against long steps.
+VIOLATION_PENALTY = 0.1
+# Its weights over the multipliers: it must exceed 1, and higher rejects more steps.
+MULTIPLIER_PENALTY = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class QuadraticModel(Immutable):
@@ -41,7 +49,7 @@ class QuadraticModel(Immutable):
         discrete = coordinates.space.discrete
         if (discrete & coordinates.movable).any():
             # A constraint that real variables can meet again enters only by its multiplier.
-            relaxed = np.linalg.norm(normals[:, ~discrete], axis=1) > 0.1
+            relaxed = np.linalg.norm(normals[:, ~discrete], axis=1) > RELAXED_NORMAL
             gradient = self.gradient + multipliers[relaxed] @ normals[relaxed]
             hard = normals[~relaxed], values[~relaxed]
             step = rounded_step(coordinates, self.y, step, gradient, self.hessian, *hard)
@@ -63,5 +71,9 @@ class QuadraticModel(Immutable):
             return worst_eased  # feasibility is out of this step's reach, and nothing else counts
         multipliers = solution.multipliers
         # The worst violation is penalised too, or inactive constraints could be ignored.
-        floor = 0.1 * max(multipliers.sum(), np.abs(self.gradient).sum())
-        return self.f - f + float(1.5 * multipliers @ (before - after) + floor * worst_eased)
+        floor = VIOLATION_PENALTY * max(multipliers.sum(), np.abs(self.gradient).sum())
+        return (
+            self.f
+            - f
+            + float(MULTIPLIER_PENALTY * multipliers @ (before - after) + floor * worst_eased)
+        )

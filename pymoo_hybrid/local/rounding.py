@@ -5,7 +5,13 @@ import numpy as np
 from ..core.types import Floats
 from .coordinates import Coordinates
 
-_MAX_FOR_PAIRS = 40
+# Settings
+# Discrete variables up to which pairs move together: better rounding against time.
+MAX_FOR_PAIRS = 40
+# Divides the curvature's cost: higher rounds more boldly.
+CURVATURE_DISCOUNT = 8
+# The weight of the model's violation: feasibility against the objective.
+VIOLATION_PENALTY = 100
 
 
 def rounded_step(
@@ -32,14 +38,14 @@ def rounded_step(
     left, effects = left[rows], normals[np.ix_(rows, whole)].T
     # The model's curvature is a cautious guess, so only a part of it is charged.
     costs = (gradient + hessian @ step)[whole, None] * offsets
-    costs += hessian.diagonal()[whole, None] * offsets**2 / 8
-    penalty = 100 * (np.abs(gradient).sum() + hessian.trace())
+    costs += hessian.diagonal()[whole, None] * offsets**2 / CURVATURE_DISCOUNT
+    penalty = VIOLATION_PENALTY * (np.abs(gradient).sum() + hessian.trace())
 
     n = len(whole)
     everyone, chosen = np.arange(n), np.full(n, 2)
     mover, direction = np.r_[0, everyone, everyone], np.repeat([0, -1, 1], [1, n, n])
     first, second = (
-        np.triu_indices(len(mover)) if n <= _MAX_FOR_PAIRS else (0, np.arange(len(mover)))
+        np.triu_indices(len(mover)) if n <= MAX_FOR_PAIRS else (0, np.arange(len(mover)))
     )
     first, second = np.broadcast_arrays(first, second)
     apart = (mover[first] != mover[second]) | (first == 0)

@@ -19,6 +19,14 @@ HOPE = 10.0
 STALLED = 1e-9
 # The iteration limit, before its part for each variable: depth against restarts.
 BASE_ITERATIONS = 100
+# That part, for a search that leads.
+LEADING_ITERATIONS = 15
+# And for one that trails a rival.
+TRAILING_ITERATIONS = 5
+# Windows spent seeking feasibility: persistence against restarts.
+FRUITLESS_WINDOWS = 8
+# The region when the noise has fallen: larger moves on faster, and fails more.
+REOPENED_RADIUS = 0.01
 
 
 @dataclass(eq=False)
@@ -55,16 +63,18 @@ class LocalSearch(ABC):
                 context, self.coordinates, self.point
             )
             if quieter:
-                self.radius, gain = max(self.radius, 0.01), np.inf
+                self.radius, gain = max(self.radius, REOPENED_RADIUS), np.inf
         self.gains = self.gains.then(gain)
         recent, total = sum(self.gains[-WINDOW:]), sum(g for g in self.gains if g < np.inf)
         behind = self.point.f - rival.f if rival is not None and rival.cv == 0 else 0.0
         self.done = (
             gain == 0
-            or len(self.gains) > BASE_ITERATIONS + (5 if behind > 0 else 15) * context.space.dim
-            or self.gains[-8 * WINDOW :] == (np.inf,) * 8 * WINDOW
+            or len(self.gains)
+            > BASE_ITERATIONS
+            + (TRAILING_ITERATIONS if behind > 0 else LEADING_ITERATIONS) * context.space.dim
+            or self.gains[-FRUITLESS_WINDOWS * WINDOW :] == (np.inf,) * FRUITLESS_WINDOWS * WINDOW
             or (len(self.gains) > WINDOW and recent < STALLED * min(abs(self.point.f), total))
-            or (self.settling and 10 * gain < behind)
+            or (self.settling and HOPE * gain < behind)
             or (len(self.gains) > 2 * WINDOW and HOPE * recent < behind)
         )
 

@@ -51,6 +51,24 @@ RESTORE_EXACT = 8
 RESTORE_DIFFERENCED = 30
 # Higher reaches feasibility sooner, at a worse objective.
 RESTORE_OVERSHOOT = 0.3
+# Pull of all terms over the objective's that marks active constraints: lower finds more.
+HELD_PULL = 1.5
+# Share of logarithmic variables that marks sizing: lower applies its curvature more widely.
+SIZING_SHARE = 0.5
+# For variables that hardly act: higher holds them stiller.
+LEAST_SIZING_CURVATURE = 1e-4
+# The most that the region exceeds the last step: lower fails less, and regrows slower.
+RADIUS_OVER_STEP = 8
+# Second-order corrections after rounding: feasibility, at an evaluation each.
+DISCRETE_CORRECTIONS = 6
+# The same with finite differences, where they save whole Jacobians.
+MOST_CORRECTIONS = 4
+# The ratio that then needs no correction: higher buys more of them.
+GOOD_DIFFERENCED_RATIO = 0.8
+# Share of the promise lost to constraints that earns one: lower buys more.
+CORRECTABLE_LOSS = 0.1
+# Steps of one restoration: feasibility against evaluations.
+RESTORE_STEPS = 4
 
 
 class _Trial(NamedTuple):
@@ -129,17 +147,17 @@ class SQP(LocalSearch):
             change = gradient + multipliers @ constraints.normals - self.last.lagrangian
             self.curvature = self.curvature.with_pair(y - self.last.y, change)
             pulls = pulls + multipliers[likely] @ np.abs(constraints.normals[likely])
-            held = pulls.sum() > 1.5 * np.abs(gradient).sum()
+            held = pulls.sum() > HELD_PULL * np.abs(gradient).sum()
 
         typical, self.columns = pulls.mean() or 1.0, None
         if len(jacobian) > first_residual and (residuals := outputs(point, "R")) is not None:
             hessian = _gauss_newton(gradient, jacobian[first_residual:], residuals, typical)
-        elif held and coordinates.logarithmic.mean() > 0.5:
+        elif held and coordinates.logarithmic.mean() > SIZING_SHARE:
             # A sizing problem. Its terms are near power laws, whose curvature in the logarithms
             # is about their gradient, so the gradients say more than old steps do.
             diagonal = (
                 SIZING_CURVATURE * np.where(coordinates.logarithmic, pulls, typical)
-                + 1e-4 * typical
+                + LEAST_SIZING_CURVATURE * typical
             )
             many = len(y) >= MANY_VARIABLES
             recent = self.curvature.latest(SETTLING_STEPS) if many else self.curvature
@@ -183,7 +201,9 @@ class SQP(LocalSearch):
 
         ratio = trial.gain / trial.promised
         growth = 2.0 if ratio > GOOD_RATIO else 1.0 if ratio > POOR_RATIO else 0.5
-        self.radius = min(growth * max(self.radius, trial.length), 8 * trial.length, LARGEST_RADIUS)
+        self.radius = min(
+            growth * max(self.radius, trial.length), RADIUS_OVER_STEP * trial.length, LARGEST_RADIUS
+        )
         return trial
 
     def _corrected(
@@ -199,7 +219,13 @@ class SQP(LocalSearch):
         if promised <= (0 if solution.excess else 1e-14 * abs(model.f)):
             return None
         exact, discrete = self.derivatives.exact, context.space.discrete.any()
-        corrections = 6 if discrete else 1 if exact else min(1 + context.space.dim // 8, 4)
+        corrections = (
+            DISCRETE_CORRECTIONS
+            if discrete
+            else 1
+            if exact
+            else min(1 + context.space.dim // EXPENSIVE_DIM, MOST_CORRECTIONS)
+        )
         for remaining in reversed(range(1 + corrections)):
             point = yield from self._evaluate(self.coordinates.unit(model.y + step))
             if point.failed:
@@ -211,8 +237,8 @@ class SQP(LocalSearch):
             elif not discrete:
                 break
             lost_to_constraints = model.gain(point.f, linear, solution) - gain
-            good = gain > (0.5 if exact else 0.8) * promised
-            if good or lost_to_constraints < 0.1 * promised or not remaining:
+            good = gain > (GOOD_RATIO if exact else GOOD_DIFFERENCED_RATIO) * promised
+            if good or lost_to_constraints < CORRECTABLE_LOSS * promised or not remaining:
                 break
             # With discrete values the errors must add up, or two designs could take turns.
             error = np.maximum(error, reached - linear) if discrete else reached - linear
@@ -222,7 +248,7 @@ class SQP(LocalSearch):
     def _restore(self, context: Context, model: QuadraticModel) -> Search[None]:
         """Find a feasible design near the current one, so that a run may end at any time."""
         self.last_restored, point = len(context.ledger), self.point
-        for _ in range(4):
+        for _ in range(RESTORE_STEPS):
             if point.cv == 0 or point.failed:
                 return
             y, values = self.coordinates(point.u), model.constraints.of(point)

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..core.types import Floats, Immutable, Indices, Mask
 
-_MINOR_SHARE = 0.01
-_MAX_AGE = 3
+# Settings
+# Share of the stakes that may go unmeasured: evaluations against accuracy.
+MINOR_SHARE = 0.01
+# Iterations for which a column may be reused: the same trade.
+MAX_AGE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,8 @@ class StaleColumns(Immutable):
         """The columns to measure now: all but the least important, unless those have grown old."""
         order = np.argsort(self.stakes)
         minor = np.zeros(len(order), dtype=bool)
-        minor[order] = self.stakes[order].cumsum() < _MINOR_SHARE * self.stakes.sum()
-        return ~minor | (self.ages >= _MAX_AGE)
+        minor[order] = self.stakes[order].cumsum() < MINOR_SHARE * self.stakes.sum()
+        return ~minor | (self.ages >= MAX_AGE)
 
     @classmethod
     def after(

@@ -4,8 +4,11 @@ import numpy as np
 
 from ..core.types import Floats
 
-_LINEAR_WEIGHT = 1e5
-_SMOOTHING = 1e-8
+# Settings
+# Of the trend beside the cubic terms: exactness on planes against conditioning.
+LINEAR_WEIGHT = 1e5
+# Conditioning against exact interpolation.
+SMOOTHING = 1e-8
 
 
 def squared_distances(A: Floats, B: Floats) -> Floats:
@@ -27,11 +30,11 @@ class CubicInterpolant:
         self._centre, self._level = U.mean(axis=0), Y.mean(axis=0)
         self._radius = float(np.linalg.norm(U - self._centre)) / len(U) ** 0.5 or 1.0
         self._nodes = nodes = self._local(U)
-        kernel = self._cubes(nodes) + _LINEAR_WEIGHT * (1 + nodes @ nodes.T)
-        kernel.flat[:: len(U) + 1] += _SMOOTHING
+        kernel = self._cubes(nodes) + LINEAR_WEIGHT * (1 + nodes @ nodes.T)
+        kernel.flat[:: len(U) + 1] += SMOOTHING
         self._weights = np.linalg.solve(kernel, Y - self._level)
-        self._trend = _LINEAR_WEIGHT * nodes.T @ self._weights
-        self._level = self._level + _LINEAR_WEIGHT * self._weights.sum(axis=0)
+        self._trend = LINEAR_WEIGHT * nodes.T @ self._weights
+        self._level = self._level + LINEAR_WEIGHT * self._weights.sum(axis=0)
 
     def __call__(self, U: Floats) -> Floats:
         """The outputs, of shape (n, n_outputs)."""

@@ -10,12 +10,19 @@ from scipy.linalg import lapack
 from ..core.types import Floats, Immutable
 from .interpolation import squared_distances
 
+# Settings
+# Of the two Matern kernels, in spreads of the designs: broad trends, and detail.
+LENGTH_SCALES = 2.5, 0.6
+# The range of the objective's transform, from nearly logarithmic to linear.
+KNEES = 0.1, 1e6
+# A part's floor: higher lets it recover sooner, and costs last digits.
+LEAST_WEIGHT = 1e-11
+# Conditioning against last digits.
+JITTER = 1e-12
+
 # Linear, round bowl, bowl along the variables' axes, any quadratic, wide and narrow Matern kernels,
 # noise.
 _FIRST_WEIGHTS = np.array([1.0, 1.0, 0.3, 0.3, 0.3, 0.03, 1e-4])
-_LEAST_WEIGHT, _JITTER = 1e-11, 1e-12
-_LENGTH_SCALES = 2.5, 0.6
-_KNEES = 0.1, 1e6
 
 
 class KernelModel(Immutable):
@@ -68,18 +75,18 @@ class KernelModel(Immutable):
             variances = np.abs(np.einsum("ij,ij->j", targets, pulls)) / count + 1e-300
             return count / 2 * np.log(variances[0]) - log_jacobian, knee, pulls / variances**0.5
 
-        knees = np.clip(self.knee * np.array([1, 0.25, 4, 1e3]), *_KNEES)
+        knees = np.clip(self.knee * np.array([1, 0.25, 4, 1e3]), *KNEES)
         _, self.knee, pulls = min(map(fit, knees.tolist()), key=lambda found: found[0])
         flat = parts.reshape(len(parts), -1)
         seen = flat @ (pulls @ pulls.T).ravel() / Y.shape[1]
         expected = flat @ (root.T @ root).ravel()
         weights = self.weights * np.clip(np.abs(seen) / (np.abs(expected) + 1e-300), 0.05, 20)
-        self.weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+        self.weights = np.maximum(weights / weights.max(), LEAST_WEIGHT)
 
     def _inverse_root(self, parts: Floats) -> Floats:
         """The inverse of the kernel's Cholesky factor. The full inverse would lose more digits."""
         kernel = 1 + np.tensordot(self.weights, parts, 1)
-        jitter = _JITTER * kernel.diagonal()
+        jitter = JITTER * kernel.diagonal()
         while True:
             factor, failed = lapack.dpotrf(kernel + np.diag(jitter), lower=True)
             if not failed:
@@ -96,7 +103,7 @@ class KernelModel(Immutable):
         (z, squares), (nodes, node_squares) = features, self._nodes
         linear, distances = z @ nodes.T, np.sqrt(5 * squared_distances(z, nodes))
         bowl = np.outer(np.einsum("ij,ij->i", z, z), np.einsum("ij,ij->i", nodes, nodes))
-        materns = [_matern(distances / width) for width in _LENGTH_SCALES]
+        materns = [_matern(distances / width) for width in LENGTH_SCALES]
         return [linear, bowl, squares @ node_squares.T, linear * linear, *materns]
 
     @staticmethod

@@ -13,7 +13,10 @@ from ..core.types import Floats, Immutable, Indices
 from .kernel_model import KernelModel
 from .regression import Regression, warn_of_failed_fit
 
-_MAX_CONSTRAINTS = 24
+# Settings
+# The most often broken constraints that are modelled: coverage against time.
+MAX_CONSTRAINTS = 24
+
 
 Model: TypeAlias = Callable[[Floats], Floats]
 """Predicts outputs, of shape (n, n_outputs), at the rows of its argument."""
@@ -66,7 +69,7 @@ def _broken(points: Points, name: str, count: int) -> tuple[Floats, Floats]:
         return np.empty((len(points), 0)), np.empty(0)
     values = np.array([getattr(individual, name) for individual in points.individuals])
     violations = np.count_nonzero(values > 0 if name == "G" else values, axis=0)
-    worst = np.argsort(-violations, kind="stable")[:_MAX_CONSTRAINTS]
+    worst = np.argsort(-violations, kind="stable")[:MAX_CONSTRAINTS]
     values = values[:, np.sort(worst[violations[worst] > 0])]
     magnitudes = np.sort(np.abs(values), axis=0)
     # Most points lie close to an equality, so its median says nothing of its size.

@@ -1,7 +1,7 @@
 """The search for large budgets on rugged functions: a population that shrinks on a schedule.
 
 It is differential evolution whose step and greed follow its rate of success, after L-SRTDE
-(Stanovov and Semenkin, 2024).
+(Stanovov and Semenkin, 2024), whose formulas for both it uses.
 """
 
 from dataclasses import dataclass, field
@@ -13,7 +13,15 @@ from ..core import Batch, Context, Points, Search
 from ..core.types import Floats
 from ..operators.variation import binomial_mask
 
-_LAST_SIZE = 12
+# Settings
+# The final population: diversity against last digits.
+LAST_SIZE = 12
+# Caps the first population: exploration against generations.
+SIZE_PER_VARIABLE = 20
+# Relative spread of the objective that ends it: last digits against restarts.
+FLAT = 1e-12
+# The same for the spread of the designs.
+COLLAPSED = 1e-9
 
 
 @dataclass(eq=False)
@@ -39,7 +47,7 @@ class Evolution:
     @classmethod
     def start(cls, context: Context, budget: int) -> Search[Self]:
         """From new designs: an optimum among them would draw all the others to it."""
-        size = min(int(budget**0.5), 20 + 20 * context.space.dim)
+        size = min(int(budget**0.5), SIZE_PER_VARIABLE * (context.space.dim + 1))
         begins = len(context.ledger)
         first = yield Batch(context.sample(size), "evolution")
         return cls(first, first.ranked(), begins, begins + budget, size)
@@ -59,14 +67,14 @@ class Evolution:
             self._remember(changed[better].mean(axis=1), parents.take(better), trials.take(better))
         kept = trials.take(~parents.beats(trials))
         left = max(self.ends - len(context.ledger), 0) / (self.ends - self.begins)
-        next_size = _LAST_SIZE + int((self.first_size - _LAST_SIZE) * left)
+        next_size = LAST_SIZE + int((self.first_size - LAST_SIZE) * left)
         newest = self.newest.take(slice(len(kept), None)) + kept
         self.newest = newest.take(np.sort(np.lexsort((newest.f, newest.cv))[:next_size]))
         self.elite = (self.elite + kept).ranked().take(slice(next_size))
 
         best, worst = self.elite[0], self.newest.ranked()[-1]
-        alike = best.cv == worst.cv < np.inf and worst.f - best.f <= 1e-12 * abs(best.f)
-        collapsed = np.ptp(self.newest.U, axis=0).max() < 1e-9
+        alike = best.cv == worst.cv < np.inf and worst.f - best.f <= FLAT * abs(best.f)
+        collapsed = np.ptp(self.newest.U, axis=0).max() < COLLAPSED
         self.done = left == 0 or alike or collapsed or len(context.ledger) == spent
 
     def _mutants(self, U: Floats, rng: np.random.Generator) -> Floats:

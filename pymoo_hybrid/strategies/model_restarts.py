@@ -11,7 +11,11 @@ from ..local.coordinates import Coordinates
 from ..local.model_search import ModelSearch
 from ..operators.variation import change_one_variable
 
-_FIRST_SIGMA, _CYCLE_LENGTH = 0.15, 8
+# Settings
+# A search's first spread, as a share of the box: exploration against speed.
+FIRST_SIGMA = 0.15
+# Evaluations in a generation: fewer make terminations that count generations fire early.
+CYCLE_LENGTH = 8
 
 
 @dataclass(eq=False)
@@ -36,7 +40,7 @@ class ModelRestarts(Form):
     def cycle(self, context: Context) -> Search[None]:
         search = self.search or (yield from self._launch(context))
         # Terminations count generations without a gain, so one evaluation is too short for one.
-        ends = len(context.ledger) + _CYCLE_LENGTH
+        ends = len(context.ledger) + CYCLE_LENGTH
         while not search.done and len(context.ledger) < ends:
             yield from search.iterate(context, context.ledger.best())
         self.search = None if search.done else search
@@ -51,7 +55,7 @@ class ModelRestarts(Form):
             U = np.tile(start.u, (self.batch_size * -(-3 // self.batch_size), 1))
             U = change_one_variable(U, context.space, context.rng)
             start = (yield Batch(U, "restart")).ranked()[0]
-        sigma = _FIRST_SIGMA if self.n_searches % 2 or not self.n_searches else _FIRST_SIGMA / 4
+        sigma = FIRST_SIGMA if self.n_searches % 2 or not self.n_searches else FIRST_SIGMA / 4
         self.n_searches += 1
         options = {"surrogate": self.surrogate, "batch_size": self.batch_size}
         return ModelSearch(

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..core.types import Floats, Immutable, Indices
 
-_MEMORY = 0.8
-_EVENLY_SHARED = 0.3
+# Settings
+# Weight of earlier rounds: steadiness against response.
+MEMORY = 0.8
+# What is dealt regardless of gains: recovery against waste.
+EVENLY_SHARED = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class Shares(Immutable):
         """
         blocks = len(self.gains)
         rates = (self.gains + 1e-12) / np.maximum(self.costs, 1.0)
-        shares = _EVENLY_SHARED / blocks + (1 - _EVENLY_SHARED) * rates / rates.sum()
+        shares = EVENLY_SHARED / blocks + (1 - EVENLY_SHARED) * rates / rates.sum()
         ends = np.minimum(shares.cumsum() * blocks + rng.random(), blocks).astype(np.intp)
         ends[-1] = blocks
         return np.diff(ends * total // blocks, prepend=0)
@@ -37,4 +40,4 @@ class Shares(Immutable):
     def after(self, gains: Floats, costs: Indices) -> "Shares":
         """The shares after one more round. Every round's gains weigh the same in total."""
         gains = gains / (gains.sum() or 1.0)
-        return Shares(_MEMORY * self.gains + gains, _MEMORY * self.costs + costs)
+        return Shares(MEMORY * self.gains + gains, MEMORY * self.costs + costs)

@@ -10,7 +10,11 @@ from ..moho import MOHO
 from ..moho.form import FrontForm
 from .portfolio import Portfolio
 
-_MOST_MODELLED_BUDGET, _MOST_MODELLED_VARIABLES = 600, 100
+# Settings
+# Up to this budget a front is searched on models: evaluations against our own time.
+MOST_MODELLED_BUDGET = 600
+# And up to this many variables, beyond which the models learn too little.
+MOST_MODELLED_VARIABLES = 100
 
 
 class AutoHybrid(HybridAlgorithm[Form]):
@@ -70,7 +74,7 @@ class AutoHybrid(HybridAlgorithm[Form]):
         if self.surrogate is not None:
             return None if self.surrogate is False else self.surrogate
         budget = context.horizon - len(context.ledger)
-        if budget > _MOST_MODELLED_BUDGET or context.space.dim > _MOST_MODELLED_VARIABLES:
+        if budget > MOST_MODELLED_BUDGET or context.space.dim > MOST_MODELLED_VARIABLES:
             return None
         from surrogates import PolynomialRBF
 
