@@ -2,8 +2,9 @@
 
 import argparse
 import itertools
+import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -13,6 +14,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from . import cache, publish
+
 
 @dataclass(frozen=True)
 class Bench:
@@ -20,17 +23,37 @@ class Bench:
 
     processes: int
     n_seeds: int | None
+    fresh: bool = False
 
     def seeds(self, default: int) -> range:
         return range(1, 1 + (self.n_seeds or default))
 
     def run(self, measure: Callable[..., Any], **axes: Iterable[Any]) -> pd.DataFrame:
         """Call `measure` on every combination of the axes. It returns a row, or a list of rows."""
-        jobs = [dict(zip(axes, job, strict=True)) for job in itertools.product(*axes.values())]
+        results = self._map(partial(_rows, measure), _jobs(axes), measure.__name__)
+        return pd.DataFrame([row for rows in results for row in rows])
+
+    def resume(self, measure: Callable[..., Any], **axes: Iterable[Any]) -> pd.DataFrame:
+        """Like `run`, but each finished run is kept, and is not made again without `--fresh`.
+
+        The axes must hold all that decides a run, its budget too, as plain values.
+        """
+        jobs = _jobs(axes)
+        missing = [job for job in jobs if self.fresh or not cache.place(measure, job).exists()]
+        self._map(partial(_store, measure, cache.code_digest()), missing, measure.__name__)
+        runs = [cache.load(cache.place(measure, job)) for job in jobs]
+        if old := sum(run.code != cache.code_digest() for run in runs):
+            note = f"The code has changed since {old} of {len(runs)} runs of {measure.__name__}."
+            print(note, "--fresh repeats them.", file=sys.stderr)
+        return pd.DataFrame([row for run in runs for row in run.rows])
+
+    def _map(self, work: Callable[..., Any], jobs: list[dict[str, Any]], name: str) -> list[Any]:
         with ProcessPoolExecutor(self.processes) as pool:
-            results = pool.map(partial(_rows, measure), jobs)
-            bar = tqdm(results, measure.__name__, len(jobs), leave=False, mininterval=2)
-            return pd.DataFrame([row for rows in bar for row in rows])
+            return list(tqdm(pool.map(work, jobs), name, len(jobs), leave=False, mininterval=2))
+
+
+def _jobs(axes: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(axes, job, strict=True)) for job in itertools.product(*axes.values())]
 
 
 def _rows(measure: Callable[..., Any], job: dict[str, Any]) -> list[dict[str, Any]]:
@@ -39,21 +62,30 @@ def _rows(measure: Callable[..., Any], job: dict[str, Any]) -> list[dict[str, An
     return [job | row for row in (rows if isinstance(rows, list) else [rows])]
 
 
-def main(parts: Mapping[str, Callable[[Bench], None]], description: str | None) -> None:
+def _store(measure: Callable[..., Any], code: str, job: dict[str, Any]) -> None:
+    cache.store(cache.place(measure, job), cache.Run(_rows(measure, job), code))
+
+
+def main(
+    parts: Mapping[str, Callable[[Bench], None]],
+    description: str | None,
+    argv: Sequence[str] | None = None,
+) -> None:
     """Run the parts named on the command line, or all."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}")
     parser.add_argument("--seeds", type=int, help="instead of each part's own number")
     parser.add_argument("--processes", type=int, default=2)
-    arguments = parser.parse_args()
+    parser.add_argument("--fresh", action="store_true", help="repeat the runs that were kept")
+    arguments = parser.parse_args(argv)
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
     for name in arguments.parts or parts:
-        parts[name](Bench(arguments.processes, arguments.seeds))
+        parts[name](Bench(arguments.processes, arguments.seeds, arguments.fresh))
 
 
-def show(title: str, table: pd.DataFrame, digits: int = 3) -> None:
-    """Print a table as Markdown."""
+def show(title: str, table: pd.DataFrame, digits: int = 3, key: str | None = None) -> None:
+    """Print a table as Markdown. With a key, keep it for `python -m benchmarks.publish`."""
 
     def cell(value: Any) -> str:
         if not isinstance(value, float):
@@ -66,6 +98,8 @@ def show(title: str, table: pd.DataFrame, digits: int = 3) -> None:
     rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
     lines = ["| " + " | ".join(map(cell, row)) + " |" for row in rows]
     print(f"\n{title}\n", *lines, sep="\n", flush=True)
+    if key is not None:
+        publish.keep(key, "\n".join([f"**{title}**", "", *lines]))
 
 
 def geometric_mean(values: Any) -> float:

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import ClassVar, Unpack
 
 from ..core import Context, Form, HybridAlgorithm, Options, Search
-from ..core.checks import check_count
+from ..core.checks import AsPublished, check_as_published, check_count
 from ..strategies.alternation import Alternation, GlobalMoves
 
 
@@ -15,21 +15,30 @@ class PaperMethod(HybridAlgorithm[Form]):
     minimum_pop_size: ClassVar[int] = 4
 
     def __init__(
-        self, *, as_published: bool = False, pop_size: int | None = None, **options: Unpack[Options]
+        self,
+        *,
+        as_published: AsPublished = False,
+        pop_size: int | None = None,
+        **options: Unpack[Options],
     ) -> None:
         super().__init__(**options)
         self.as_published = as_published
         self.pop_size = pop_size
 
+    @property
+    def _amended(self) -> bool:
+        return self.as_published == "amended"
+
     @abstractmethod
     def _published(self, context: Context, pop_size: int) -> Search[Form]:
-        """Start the published form."""
+        """Start the published form, with its amendments if they are asked for."""
 
     @abstractmethod
     def _global_moves(self) -> GlobalMoves:
         """The moves that the default form keeps."""
 
     def _check_options(self) -> None:
+        check_as_published(self.as_published)
         if self.pop_size is not None:
             check_count("pop_size", self.pop_size, self.minimum_pop_size)
 

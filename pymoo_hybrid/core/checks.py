@@ -3,7 +3,10 @@
 import difflib
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal, TypeAlias
+
+AsPublished: TypeAlias = bool | Literal["amended"]
+"""False for our default form, True for a paper's method, "amended" for that with named changes."""
 
 
 def refuse_unknown(given: Iterable[str], known: Collection[str], owner: str) -> None:
@@ -25,3 +28,9 @@ def check_range(name: str, value: Any, low: float, high: float) -> None:
     """Raise unless the option is a number from `low` to `high`."""
     if not isinstance(value, Real) or not low <= float(value) <= high:
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+
+
+def check_as_published(value: Any) -> None:
+    """Raise for any text but "amended", which would otherwise count as true."""
+    if isinstance(value, str) and value != "amended":
+        raise ValueError(f'as_published must be False, True or "amended", not {value!r}.')

@@ -8,7 +8,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
 from ...core import Context, HybridAlgorithm, Options, Points, Search
-from ...core.checks import check_count
+from ...core.checks import AsPublished, check_as_published, check_count
 from ...models.regression import check_regressor
 from .descent import descent
 from .form import FrontForm, Settings
@@ -67,7 +67,7 @@ class MOHO(HybridAlgorithm[FrontForm]):
     def __init__(
         self,
         *,
-        as_published: bool = False,
+        as_published: AsPublished = False,
         pop_size: int | None = None,
         front_size: int = 100,
         searches: Sequence[str | FrontSearch] | None = None,
@@ -88,6 +88,7 @@ class MOHO(HybridAlgorithm[FrontForm]):
         self.generation_limit = generation_limit
 
     def _check_options(self) -> None:
+        check_as_published(self.as_published)
         if self.pop_size is not None:
             check_count("pop_size", self.pop_size, 2)
         check_count("front_size", self.front_size, 1)

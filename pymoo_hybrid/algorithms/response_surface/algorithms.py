@@ -3,7 +3,7 @@
 from typing import Any, Unpack
 
 from ...core import Context, Form, Options, Search
-from ...core.checks import check_count
+from ...core.checks import AsPublished, check_count
 from ...models.regression import check_regressor
 from ...operators.global_moves import swarm_and_breeding
 from ...strategies.alternation import GlobalMoves
@@ -47,7 +47,7 @@ class H2(H1):
         self,
         *,
         surrogate: Any = None,
-        as_published: bool = False,
+        as_published: AsPublished = False,
         pop_size: int | None = None,
         **options: Unpack[Options],
     ) -> None:
@@ -94,7 +94,7 @@ class H3(H2):
         *,
         surrogate: Any = None,
         batch_size: int = 1,
-        as_published: bool = False,
+        as_published: AsPublished = False,
         pop_size: int | None = None,
         **options: Unpack[Options],
     ) -> None:

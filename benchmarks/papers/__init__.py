@@ -1,0 +1,1 @@
+"""Each paper's results, rebuilt: `python -m benchmarks.papers NAME`."""

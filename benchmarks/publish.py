@@ -1,0 +1,33 @@
+"""Copy the tables that the benchmarks last printed into the manual.
+
+A page marks a table's place with the lines `<!-- table: KEY -->` and `<!-- end -->`.
+"""
+
+import re
+
+from .cache import FOLDER, ROOT
+
+TABLES = FOLDER / "tables"
+_PLACE = re.compile(r"^(<!-- table: (\S+) -->\n).*?^(<!-- end -->)", re.S | re.M)
+
+
+def keep(key: str, text: str) -> None:
+    TABLES.mkdir(parents=True, exist_ok=True)
+    (TABLES / f"{key}.md").write_text(text, "utf-8")
+
+
+def _filled(place: re.Match[str]) -> str:
+    table = TABLES / f"{place[2]}.md"
+    return f"{place[1]}\n{table.read_text('utf-8')}\n\n{place[3]}" if table.exists() else place[0]
+
+
+def publish() -> None:
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))):
+        old = page.read_text("utf-8")
+        if (new := _PLACE.sub(_filled, old)) != old:
+            page.write_text(new, "utf-8")
+            print(f"Wrote {page.relative_to(ROOT)}")
+
+
+if __name__ == "__main__":
+    publish()
