@@ -24,11 +24,13 @@ def landmarks(memory: Points) -> Points:
 
 
 def sensitivities(points: Points, origin: Point) -> Floats:
-    """Eq. 22: for each variable, the least of the derivatives times their direction cosines."""
-    derivatives = directional_derivatives(points, origin)[:, None]
+    """Eq. 22: the least of the directional derivatives, times its direction's cosines."""
     offsets = points.U - origin.u
-    lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
-    return np.min(derivatives * offsets / np.where(lengths > 0, lengths, 1.0), axis=0)
+    lengths = np.linalg.norm(offsets, axis=1)
+    derivatives = directional_derivatives(points, origin)
+    # A design that a bound has put back on the origin gives no direction.
+    least = np.where(lengths > 0, derivatives, np.inf).argmin()
+    return derivatives[least] * offsets[least] / (lengths[least] or 1.0)
 
 
 def probe_descent_directions(memory: Points) -> Search[Points]:

@@ -83,11 +83,20 @@ class TestApproximateGradient:
         _, asked = drive(probe_descent_directions(self.memory), np.sum)
         np.testing.assert_allclose(asked, [[-0.6, -0.8], [0, -0.5], [-0.1, 0]])
 
-    def test_equation_22_takes_the_least_projection(self):
-        probes = points(
-            [[0.3, 0.4], [-0.2, 0], [0.4, -0.3]], [2, 0.8, 3]
-        )  # derivatives 2, -1 and 4
-        np.testing.assert_allclose(sensitivities(probes, self.memory[0]), [1, -2.4])
+    @pytest.mark.parametrize(
+        ("costs", "expected"),
+        [([2, 0.8, 3], [1, 0]), ([2, 2, 3], [1.2, 1.6])],  # derivatives 2, -1, 4 and 2, 5, 4
+    )
+    def test_equation_22_takes_the_direction_of_least_slope(self, costs, expected):
+        probes = points([[0.3, 0.4], [-0.2, 0], [0.4, -0.3]], costs)
+        np.testing.assert_allclose(sensitivities(probes, self.memory[0]), expected)
+
+    def test_a_probe_on_the_origin_is_no_direction(self):
+        origin = self.memory[0]
+        np.testing.assert_allclose(
+            sensitivities(points([[0, 0], [0, 0.5]], [1, 2]), origin), [0, 2]
+        )
+        np.testing.assert_allclose(sensitivities(points([[0, 0]], [1]), origin), [0, 0])
 
 
 class TestMetropolis:
