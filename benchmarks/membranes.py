@@ -52,7 +52,7 @@ def least_squares(recorder: Recorder, start: np.ndarray, rng: Any) -> None:
     scipy.optimize.least_squares(
         lambda u: np.nan_to_num(recorder.at(u)["R"], nan=FAILED_RESIDUAL),
         start,
-        lambda u: problem.residual_slopes(recorder.xl + u * width) * width,
+        lambda u: problem.residual_jacobian(recorder.xl + u * width) * width,
         bounds=(0, 1),
     )
 

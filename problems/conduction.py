@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._shared.checks import check_not_negative
 from ._shared.types import Floats
-from .calibration.problem import Functions
+from .calibration.base import Functions
 from .calibration.simulated import SimulatedCalibration
 
 SIDES = np.array([1.0, 3.87, 3.87])

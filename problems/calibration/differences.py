@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyvander
 from tqdm import tqdm
 
 from .._shared.types import Floats
-from .parameters import Parameters
+from .._shared.variables import Variables
 
 FIRST_STEP = 1e-3  # of a parameter's size
 GOOD_ENOUGH = 1e-5  # a column's relative error
@@ -22,13 +22,13 @@ class Stencil(NamedTuple):
     """The parabola through three values along one parameter."""
 
     step: float  # signed towards a side where the model works
-    slope: Floats
+    derivative: Floats
     bend: float  # the size of the second difference
-    noise_gain: float  # the error in slope * step for each unit of noise
+    noise_gain: float  # the error in derivative * step for each unit of noise
 
     def errors(self, noise: float) -> tuple[float, float]:
-        """The slope's relative errors from noise and from truncation."""
-        change = float(norm(self.slope) * abs(self.step))
+        """The derivative's relative errors from noise and from truncation."""
+        change = float(norm(self.derivative) * abs(self.step))
         if change == 0:
             return np.inf, 0.0
         return self.noise_gain * noise / change, (max(self.bend - 5 * noise, 0) / change) ** 2 / 3
@@ -38,7 +38,7 @@ class Differences:
     """Differences of `function` around `x`, where it gives `centre`, all within the bounds."""
 
     def __init__(
-        self, function: Callable[[Floats], Floats], x: Floats, centre: Floats, box: Parameters
+        self, function: Callable[[Floats], Floats], x: Floats, centre: Floats, box: Variables
     ) -> None:
         self.function, self.x, self.centre, self.box = function, x, centre, box
         self.n_eval = 0
@@ -52,12 +52,12 @@ class Differences:
         first = {i: self._first_stencil(i) for i in progress}
         usable = {i: stencil for i, stencil in first.items() if stencil is not None}
         noise = self._noise(usable) if usable else 0.0
-        slopes = np.full((len(self.centre), len(self.x)), np.nan)
+        derivatives = np.full((len(self.centre), len(self.x)), np.nan)
         errors = np.zeros(len(self.x))
         for i in tqdm(usable, desc="Refining steps", unit="parameter", delay=3, leave=False):
             best = self._refine(i, usable[i], noise)
-            slopes[:, i], errors[i] = best.slope, sum(best.errors(noise))
-        return slopes[:, columns], np.clip(errors[columns], LEAST_ERROR, 1)
+            derivatives[:, i], errors[i] = best.derivative, sum(best.errors(noise))
+        return derivatives[:, columns], np.clip(errors[columns], LEAST_ERROR, 1)
 
     def _first_stencil(self, i: int) -> Stencil | None:
         step = FIRST_STEP * self._size[i]

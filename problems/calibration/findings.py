@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pymoo_hybrid.tables.wording import counted
+
 from .._shared.types import Floats
 from .identifiability import Combination
 
@@ -20,20 +22,21 @@ def listing(names: Iterable[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def blind_sentences(blind: list[Combination], names: list[str], x: Floats) -> Iterator[str]:
+def null_space_sentences(null: list[Combination], names: list[str], x: Floats) -> Iterator[str]:
     """Name the parameters that have no effect, and the groups whose effects cancel."""
-    if idle := [names[one.members[0]] for one in blind if len(one.members) == 1]:
+    if idle := [names[one.members[0]] for one in null if len(one.members) == 1]:
         yield f"The data cannot determine {listing(idle)}: no effect on the fit could be seen."
-    groups = [one for one in blind if len(one.members) > 1]
+    groups = [one for one in null if len(one.members) > 1]
     shown = EXAMPLE_GROUPS if len(groups) > MOST_GROUPS else MOST_GROUPS
     for one in groups[:shown]:
         yield (
             f"The data cannot determine {listing(names[i] for i in one.members)} separately, only "
-            f"{len(one.members) - one.n_free} combination(s) of them.{_trade(one, names, x)}"
+            f"{counted(len(one.members) - one.n_free, 'combination')} of them."
+            f"{_trade(one, names, x)}"
         )
     if others := groups[shown:]:
         rest = listing(names[i] for one in others for i in one.members)
-        yield f"The same holds for {len(others)} more group(s), made of {rest}."
+        yield f"The same holds for {counted(len(others), 'more group')}, made of {rest}."
 
 
 def weak_sentences(weak: list[Combination], names: list[str]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from .._shared.types import Floats, Indices, Mask
 
 WEAK = 1e-3  # a combination's effect on the fit, against its parameters' own
-_DRIFT = 1e-5  # a share of blind directions in a gradient that is more than its error
+_DRIFT = 1e-5  # a share of null directions in a gradient that is more than its error
 
 
 class Combination(NamedTuple):
@@ -21,14 +21,14 @@ class Combination(NamedTuple):
 
 class Identifiability(NamedTuple):
     rank: int
-    covariance: Floats  # for residuals of unit variance; meaningless for the members of `blind`
-    blind: list[Combination]
+    covariance: Floats  # for residuals of unit variance; meaningless for the members of `null`
+    null: list[Combination]
     weak: list[Combination]
     lengths: Floats  # of the Jacobian's columns
-    unseen: Floats  # orthonormal rows: the blind directions, in parameters times `lengths`
+    unseen: Floats  # orthonormal rows: the null directions, in parameters times `lengths`
 
     def variances(self, gradients: Floats) -> Floats:
-        """Those of quantities with these rows of slopes: infinite if a blind change moves one."""
+        """Those of quantities with these gradients: infinite if a null direction moves one."""
         scaled = gradients / self.lengths
         drift = np.linalg.norm(scaled @ self.unseen.T, axis=1)
         variances = np.sum(gradients @ self.covariance * gradients, axis=1).clip(0)
@@ -38,7 +38,7 @@ class Identifiability(NamedTuple):
 def analyse(jacobian: Floats, column_errors: Floats) -> Identifiability:
     """Split the parameters' space by the singular values of the Jacobian, its columns of length 1.
 
-    A direction is blind if its effect is lost in the columns' relative errors.
+    A direction is null if its effect is lost in the columns' relative errors.
     """
     n_data, n_var = jacobian.shape
     lengths = np.linalg.norm(jacobian, axis=0)
@@ -46,16 +46,16 @@ def analyse(jacobian: Floats, column_errors: Floats) -> Identifiability:
     lengths = np.where(seen, lengths, 1.0)
     _, effects, directions = np.linalg.svd(jacobian * seen / lengths, full_matrices=n_data < n_var)
     effects = np.pad(effects, (0, n_var - len(effects)))
-    doubt = np.linalg.norm(directions * np.where(seen, column_errors, 1e-8), axis=1)
-    kept = effects > 2 * doubt
+    error_bound = np.linalg.norm(directions * np.where(seen, column_errors, 1e-8), axis=1)
+    kept = effects > 2 * error_bound
     spread = directions[kept] / effects[kept, None]
 
-    # The Jacobian's errors tilt the blind directions towards parameters that have no part in them.
-    tilt = 2 * doubt[~kept].max(initial=0) * np.linalg.norm(spread, axis=0)
-    blind = _combinations(directions[~kept], np.clip(tilt, 1e-6, 0.5 / np.sqrt(n_var)), lengths)
+    # The Jacobian's errors tilt the null directions towards parameters that have no part in them.
+    tilt = 2 * error_bound[~kept].max(initial=0) * np.linalg.norm(spread, axis=0)
+    null = _combinations(directions[~kept], np.clip(tilt, 1e-6, 0.5 / np.sqrt(n_var)), lengths)
     weak = _combinations(directions[kept & (effects < WEAK)], 0.2 / np.sqrt(n_var), lengths)
     covariance = (spread / lengths).T @ (spread / lengths)
-    return Identifiability(int(kept.sum()), covariance, blind, weak, lengths, directions[~kept])
+    return Identifiability(int(kept.sum()), covariance, null, weak, lengths, directions[~kept])
 
 
 def members(combinations: list[Combination], n_var: int) -> Mask:

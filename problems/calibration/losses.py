@@ -29,7 +29,7 @@ class Loss:
         check_positive(loss_scale=self.scale)
 
     def __call__(self, residuals: Floats) -> tuple[Floats, Floats]:
-        """Residuals whose squares are the loss, and their slopes with respect to the given ones."""
+        """Residuals whose squares are the loss, and their derivatives by the given ones."""
         if self.name == "linear":
             return residuals, np.ones_like(residuals)
         size = np.clip(np.abs(residuals), 1e-100 * self.scale, 1e100 * self.scale)

@@ -59,7 +59,7 @@ class Measurements(Immutable):
         joined = np.concatenate(errors)
         return joined if np.isfinite(joined).all() else np.full(self.size, np.nan)
 
-    def slopes(self, jacobian: Any, n_var: int) -> Floats:
+    def weighted_jacobian(self, jacobian: Any, n_var: int) -> Floats:
         """The derivatives of `residuals`, from those of the model."""
         pairs = self.pair(jacobian, "the Jacobian", (n_var,))
         return np.concatenate([values / one.deviation[:, None] for one, values in pairs])

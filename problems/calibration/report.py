@@ -10,17 +10,18 @@ import pandas as pd
 from pymoo.core.result import Result
 from scipy.special import chdtrc, ndtri, stdtrit
 
+from pymoo_hybrid.tables.wording import counted
+
 from .._shared.checks import design_of
 from .._shared.types import Floats, Mask
 from . import plots
+from .base import Calibration
 from .differences import Differences
-from .findings import blind_sentences, listing, weak_sentences
+from .findings import listing, null_space_sentences, weak_sentences
 from .identifiability import analyse, members
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .problem import CalibrationProblem
 
 GIVEN_JACOBIAN_ERROR = 1e-8
 STRONG_CORRELATION = 0.9
@@ -45,7 +46,7 @@ class FitReport:
     n_eval, n_jacobian_eval : the calls that the report made to the model and to its Jacobian.
     """
 
-    def __init__(self, problem: CalibrationProblem, fit: Any, *, rescale: bool = False) -> None:
+    def __init__(self, problem: Calibration, fit: Any, *, rescale: bool = False) -> None:
         self.problem = problem
         self.result = fit if isinstance(fit, Result) else None
         self.x = problem.parameters.read_inside(design_of(fit), "the design")
@@ -54,25 +55,27 @@ class FitReport:
         self.residuals = problem.measurements.residuals(self.predicted)
         if np.isnan(self.residuals).any():
             raise ValueError("The model fails at this design, so there is no fit to report.")
-        R, softening = problem.loss(self.residuals)
+        R, loss_derivative = problem.loss(self.residuals)
         self.F = float(np.sqrt(np.mean(R**2)))
 
         self._names = np.array(problem.names, dtype=object)
         self._free = problem.xl < problem.xu
-        slopes, slope_errors = self._slopes()
-        self._failed = np.isnan(slopes).any(axis=0)
-        found = analyse(np.where(self._failed, 0, softening[:, None] * slopes), slope_errors)
-        self._blind = [one for one in found.blind if self._usable[one.members].all()]
+        derivatives, column_errors = self._jacobian()
+        self._failed = np.isnan(derivatives).any(axis=0)
+        found = analyse(
+            np.where(self._failed, 0, loss_derivative[:, None] * derivatives), column_errors
+        )
+        self._null = [one for one in found.null if self._usable[one.members].all()]
         self._found = found
         self.degrees_of_freedom = len(R) - found.rank
         self._scatter = float(np.linalg.norm(R) / np.sqrt(self.degrees_of_freedom or np.nan))
         self._trusts_sigma = problem.measurements.has_sigma and not rescale
         self._scale = 1.0 if self._trusts_sigma else self._scatter
-        freedom = self.degrees_of_freedom
-        self._quantile = ndtri(0.975) if self._trusts_sigma else stdtrit(freedom, 0.975)
+        dof = self.degrees_of_freedom
+        self._quantile = ndtri(0.975) if self._trusts_sigma else stdtrit(dof, 0.975)
         self._tabulate(found.covariance)
-        self.combinations = [list(self._names[one.members]) for one in self._blind]
-        self.warnings = [*self._doubts_about_parameters(), *self._doubts_about_errors()]
+        self.combinations = [list(self._names[one.members]) for one in self._null]
+        self.warnings = [*self._warnings_about_parameters(), *self._warnings_about_errors()]
 
     @property
     def values(self) -> pd.Series:
@@ -115,7 +118,7 @@ class FitReport:
             f"with {self.degrees_of_freedom} degrees of freedom.",
             *self._strongest_correlations(),
             *(f"Warning: {warning}" for warning in self.warnings),
-            f"This report took {self.n_eval} evaluation(s) of the model{jacobian}.",
+            f"This report took {counted(self.n_eval, 'evaluation')} of the model{jacobian}.",
         ]
         return "\n".join(lines)
 
@@ -169,37 +172,37 @@ class FitReport:
                 f"bear on {self._found.rank} combinations. `table` has every row."
             )
 
-    def _slopes(self) -> tuple[Floats, Floats]:
+    def _jacobian(self) -> tuple[Floats, Floats]:
         """The residuals' Jacobian, zero for fixed parameters, and its columns' relative errors."""
         problem = self.problem
-        slopes = np.full((len(self.residuals), len(self.x)), np.nan)
+        derivatives = np.full((len(self.residuals), len(self.x)), np.nan)
         errors = np.full(len(self.x), GIVEN_JACOBIAN_ERROR)
         if problem.jacobian is not None:
-            slopes = problem.residual_slopes(self.x)
+            derivatives = problem.residual_jacobian(self.x)
             self.n_jacobian_eval = 1
-        slopes[:, ~self._free] = 0
-        missing = np.flatnonzero(~np.isfinite(slopes).all(axis=0)).tolist()
+        derivatives[:, ~self._free] = 0
+        missing = np.flatnonzero(~np.isfinite(derivatives).all(axis=0)).tolist()
         differences = Differences(
             lambda x: problem.measurements.residuals(problem.predict(x)),
             self.x,
             self.residuals,
             problem.parameters,
         )
-        slopes[:, missing], errors[missing] = differences.jacobian(missing)
+        derivatives[:, missing], errors[missing] = differences.jacobian(missing)
         self.n_eval += differences.n_eval
-        return slopes, errors
+        return derivatives, errors
 
     def _tabulate(self, unit_covariance: Floats) -> None:
         box, x = self.problem.parameters, self.x
-        blind = members(self._blind, len(x))
-        known = self._usable & ~blind
+        null = members(self._null, len(x))
+        known = self._usable & ~null
         covariance = np.where(np.outer(known, known), unit_covariance, np.nan)
         deviation = np.sqrt(np.diag(covariance))
         self.covariance = pd.DataFrame(covariance * self._scale**2, box.names, box.names)
         correlations = np.clip(covariance / np.outer(deviation, deviation), -1, 1)
         self.correlations = pd.DataFrame(correlations, box.names, box.names)
 
-        errors = np.select([blind, ~self._free], [np.inf, 0.0], deviation * self._scale)
+        errors = np.select([null, ~self._free], [np.inf, 0.0], deviation * self._scale)
         reach = np.outer([-1, 1], np.where(known, self._quantile * errors, errors))
         with np.errstate(all="ignore"):
             ends = np.where(box.log, x * np.exp(reach / x), x + reach)
@@ -209,20 +212,20 @@ class FitReport:
         spans_bounds = (low == box.lower) & (high == box.upper)
         self._vague = known & (spans_bounds | (box.one_signed & (errors > np.abs(x))))
         self.at_bound = list(self._names[at_lower | at_upper])
-        self.undetermined = list(self._names[blind | self._vague])
+        self.undetermined = list(self._names[null | self._vague])
         flags = {
             "fixed": ~self._free,
             "at lower bound": at_lower,
             "at upper bound": at_upper,
-            "undetermined": blind | self._vague,
+            "undetermined": null | self._vague,
             "model fails nearby": self._failed,
         }
         notes = [", ".join(word for word, on in flags.items() if on[i]) for i in range(len(x))]
         columns = {"value": x, "standard_error": errors, "low": low, "high": high, "note": notes}
         self.table = pd.DataFrame(columns, box.names)
 
-    def _doubts_about_parameters(self) -> Iterator[str]:
-        yield from blind_sentences(self._blind, self.problem.names, self.x)
+    def _warnings_about_parameters(self) -> Iterator[str]:
+        yield from null_space_sentences(self._null, self.problem.names, self.x)
         if self._vague.any():
             yield (
                 f"The data cannot determine {listing(self._names[self._vague])} usefully: the "
@@ -240,11 +243,11 @@ class FitReport:
                 "is no standard error, and the other errors take the value as known."
             )
 
-    def _doubts_about_errors(self) -> Iterator[str]:
-        freedom = self.degrees_of_freedom
-        if not freedom and not self._trusts_sigma:
+    def _warnings_about_errors(self) -> Iterator[str]:
+        dof = self.degrees_of_freedom
+        if not dof and not self._trusts_sigma:
             yield "No measurement is left over to estimate the noise. Give sigma to get errors."
-        if freedom and self._trusts_sigma and chdtrc(freedom, freedom * self._scatter**2) < 1e-3:
+        if dof and self._trusts_sigma and chdtrc(dof, dof * self._scatter**2) < 1e-3:
             yield (
                 f"The residuals are {self._scatter:.3g} times what sigma allows: the fit has not "
                 "converged, the model is wrong, or sigma is too small. rescale=True widens the "

@@ -6,9 +6,10 @@ import numpy as np
 
 from .._shared.checks import check_not_negative
 from .._shared.types import Floats
+from .._shared.variables import Variables
+from .base import Functions, call
 from .measurements import each, numbers
-from .parameters import Parameters
-from .problem import CalibrationProblem, Functions, call
+from .problem import CalibrationProblem
 
 
 class SimulatedCalibration(CalibrationProblem):
@@ -47,7 +48,7 @@ class SimulatedCalibration(CalibrationProblem):
         self.truth: Floats | None = None
         self.noise = noise
         if measured is None:
-            parameters = Parameters(xl, xu, calibration_options.get("names"))
+            parameters = Variables.between(xl, xu, calibration_options.get("names"))
             self.truth = parameters.read_inside(default_truth if truth is None else truth, "truth")
             measured = self._simulate(model, self.truth, np.random.default_rng(seed))
         elif truth is not None or noise:

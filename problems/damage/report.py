@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._shared.types import Floats, Indices, Mask
-from ..calibration.findings import blind_sentences, listing
+from ..calibration.findings import listing, null_space_sentences
 from ..calibration.identifiability import analyse
 from .misfit import Comparison, Misfit
 from .sparsity import chance
@@ -90,7 +90,9 @@ class DamageReport:
                 for one in clear
                 if len(alike[one])
             ),
-            *blind_sentences(analyse(jacobian, np.full(len(names), 1e-9)).blind, names, 0 * losses),
+            *null_space_sentences(
+                analyse(jacobian, np.full(len(names), 1e-9)).null, names, 0 * losses
+            ),
         ]
 
     def __str__(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from scipy.linalg import norm
 
+from .._shared.variables import Variables
 from ..calibration import CalibrationProblem, FitReport
 from ..calibration.losses import Loss
 from ..calibration.measurements import Measurements
@@ -15,7 +16,6 @@ from .inputs import PathLike, Paths
 from .model import ExternalModel, RunFailed
 from .readers import Reader
 from .templates import suggest
-from .variables import Variables
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class ExternalProblem(Problem):
         elementwise_runner: Callable[..., Any] | None = None,
     ) -> None:
         self._variables = Variables(variables, log)
-        self.names, self.log_scale = list(variables), self._variables.parameters.log
+        self.names, self.log_scale = list(variables), self._variables.log
         goals, fitted = _named(objectives, "objective"), _named(predicted, "predicted")
         if bool(goals) == bool(fitted) or bool(fitted) != (measured is not None):
             raise ValueError("Give either objectives, or both predicted and measured.")

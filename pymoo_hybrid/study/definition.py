@@ -77,7 +77,7 @@ def load_study(path: Path) -> Study:
         problem, notes = read_builtin(model, measured, settings.seed)
     else:
         problem, notes = _read_own_problem(top, measured, settings)
-        if any(one.start is not None for one in problem.variables):
+        if problem.variables.starts:
             start = problem.trial()
     notes.title = top.get("title", str, default=notes.title)
     problem.journal_notes = notes.stored()
@@ -129,8 +129,7 @@ def _read_own_problem(
     section = top.section("model")
     model: Any
     if "python" in section:
-        names = [one.name for one in variables]
-        model = read_python_model(section, names, measured.inputs if measured else {})
+        model = read_python_model(section, variables.names, measured.inputs if measured else {})
     else:
         needed = output_names(objectives, constraints, measured)
         runs = settings.output / "runs"

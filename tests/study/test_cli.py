@@ -134,7 +134,7 @@ def test_a_larger_budget_pays_only_for_the_rest(cli, algorithm):
     write(f'{STUDY}[algorithm]\nname = "{algorithm}"\noptions.pop_size = 8')
     cli("run")
     edit("study.toml", "20", "30")
-    assert "10 new evaluation(s), and 20 replayed" in cli("run")
+    assert "10 new evaluations, and 20 replayed" in cli("run")
     assert calls() == len(table()) == 30
     assert table("best")["gain"].item() == table()["gain"].max()
 
@@ -156,7 +156,7 @@ def test_a_killed_run_resumes_with_workers_beside_a_users_problems_py(cli):
     killed = subprocess.run(command, capture_output=True, timeout=120)
     assert killed.returncode == -signal.SIGKILL, killed.stderr
     edit("study.toml", "[run]", "[run]\nworkers = 2")
-    assert "13 new evaluation(s), and 7 replayed" in cli("run")
+    assert "13 new evaluations, and 7 replayed" in cli("run")
     assert table()[["a", "b", "gain"]].equals(unbroken(cli))
     assert hasattr(sys.modules["problems"], "Truss200")
 
@@ -191,7 +191,7 @@ def test_a_broken_model_is_mended_and_resumed(cli):
     assert "NameError: name 'c' is not defined (model.py, line 7)" in cli("run", status=1)
     write()
     assert "20 new" in cli("run")
-    assert "0 new evaluation(s), and 20 replayed" in cli("run")
+    assert "0 new evaluations, and 20 replayed" in cli("run")
 
 
 def test_another_problems_journal_is_left_untouched(cli):

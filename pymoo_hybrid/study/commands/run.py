@@ -14,6 +14,7 @@ from tqdm import tqdm
 from ...algorithms.auto import AutoHybrid
 from ...core.space import SearchSpace
 from ...evaluation import Journal
+from ...tables.wording import counted
 from ..definition import Study, load_study
 from ..file.algorithms import drive
 from ..file.document import StudyError
@@ -50,9 +51,10 @@ def execute(arguments: Namespace) -> None:
     study = load_study(path / "study.toml" if path.is_dir() else path)
     problem, settings = study.problem, study.settings
     print(
-        f"{type(study.algorithm).__name__} on {problem.n_var} variable(s), {problem.n_obj} "
-        f"objective(s) and {problem.n_constr} limit(s): a budget of {settings.budget} "
-        f"evaluations, seed {settings.seed}, {settings.workers} worker(s).",
+        f"{type(study.algorithm).__name__} on {counted(problem.n_var, 'variable')}, "
+        f"{counted(problem.n_obj, 'objective')} and {counted(problem.n_constr, 'limit')}: "
+        f"a budget of {counted(settings.budget, 'evaluation')}, seed {settings.seed}, "
+        f"{counted(settings.workers, 'worker')}.",
         flush=True,
     )
     _suggest_batches(study)
@@ -82,8 +84,8 @@ def _suggest_batches(study: Study) -> None:
         return
     if (size := getattr(algorithm, "batch_size", workers)) < workers:
         print(
-            f"A search on a model proposes {size} design(s) at a time. To keep {workers} workers "
-            f"busy in it, give [algorithm] options = {{ batch_size = {workers} }}."
+            f"A search on a model proposes {counted(size, 'design')} at a time. To keep {workers} "
+            f"workers busy in it, give [algorithm] options = {{ batch_size = {workers} }}."
         )
 
 
@@ -146,7 +148,9 @@ def _search(study: Study) -> None:
         study.algorithm.evaluator = evaluator
         drive(study.algorithm, budget)
     new = evaluator.n_eval - evaluator.n_replayed
-    print(f"{new} new evaluation(s), and {evaluator.n_replayed} replayed from the journal.")
+    print(
+        f"{counted(new, 'new evaluation')}, and {evaluator.n_replayed} replayed from the journal."
+    )
     if reason := getattr(study.algorithm, "message", None):
         print(reason)
     if isinstance(study.algorithm, AutoHybrid):

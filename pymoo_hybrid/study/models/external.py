@@ -1,13 +1,12 @@
 """A program that a study runs."""
 
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from problems.external import ExternalModel, FromJSON, FromRegex, FromTable
 
 from ..file.document import Section
-from ..file.variables import Variable
+from ..file.variables import StudyVariables
 
 _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "json": (FromJSON, (str, list), ()),
@@ -23,7 +22,7 @@ _OPTIONS: dict[str, tuple[type, ...]] = {
 
 
 def read_external_model(
-    section: Section, variables: list[Variable], needed: list[str], runs: Path, timeout: Any
+    section: Section, variables: StudyVariables, needed: list[str], runs: Path, timeout: Any
 ) -> ExternalModel:
     """Check the command, its files and its placeholders, without running it."""
     section.allow("command", "outputs", *_OPTIONS)
@@ -37,20 +36,18 @@ def read_external_model(
             raise outputs.error(f'Say how to read {name!r}, as in `{name} = {{ json = "key" }}`.')
     readers = {name: _reader(outputs.section(name)) for name in needed}
     options = {key: section.get(key, *kinds) for key, kinds in _OPTIONS.items() if key in section}
-    names = [one.name for one in variables]
     with section.blamed():
         model = ExternalModel(
             section.get("command", list),
-            names,
+            variables.names,
             outputs=readers,
             folder=runs,
             timeout=timeout,
             base=section.folder,
             **options,
         )
-        for values in zip_longest(*(one.extremes for one in variables)):
-            pairs = zip(variables, values, strict=True)
-            model.inputs.check({one.name: one.trial if at is None else at for one, at in pairs})
+        for design in variables.extremes():
+            model.inputs.check(design)
     return model
 
 

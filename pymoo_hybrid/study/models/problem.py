@@ -1,6 +1,6 @@
 """A study's variables, goals and model as one pymoo problem."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...core.types import Floats
 from ..file.document import nearest
 from ..file.goals import Constraint, Objective
 from ..file.measured import Measured
-from ..file.variables import Variable
+from ..file.variables import StudyVariables
 from .notes import CONSTRAINED, RESIDUALS, Notes, series_of
 
 MISFIT = Objective("RMS residual")
@@ -38,7 +38,7 @@ class StudyProblem(Problem):
     def __init__(
         self,
         model: Model,
-        variables: list[Variable],
+        variables: StudyVariables,
         objectives: list[Objective],
         constraints: list[Constraint],
         measured: Measured | None,
@@ -46,15 +46,13 @@ class StudyProblem(Problem):
         self.model, self.variables, self.measured = model, variables, measured
         self.objectives, self.constraints = objectives, constraints
         self.measurements = measured.measurements() if measured else None
-        self.names = [one.name for one in variables]
-        self.log_scale = np.array([one.log for one in variables])
+        self.names = variables.names
+        self.log_scale = variables.log
         self.output_names = output_names(objectives, constraints, measured)
-        space: dict[str, Any] = {"vars": {one.name: one.for_pymoo() for one in variables}}
-        if all(one.real for one in variables):
-            xl, xu = np.transpose([one.extremes for one in variables])
-            space = {"n_var": len(variables), "xl": xl, "xu": xu, "vtype": float}
         limits = sum(at is not None for one in constraints for at in (one.lower, one.upper))
-        super().__init__(n_obj=len(objectives) + bool(measured), n_ieq_constr=limits, **space)
+        super().__init__(
+            n_obj=len(objectives) + bool(measured), n_ieq_constr=limits, **variables.for_pymoo
+        )
 
     @property
     def fingerprint(self) -> list[Any]:
@@ -69,7 +67,7 @@ class StudyProblem(Problem):
 
     def notes(self) -> Notes:
         notes = Notes(
-            units={one.name: one.unit for one in self.variables},
+            units=self.variables.units,
             objectives=[MISFIT] * bool(self.measured) + self.objectives,
             constraints=self.constraints,
         )
@@ -83,7 +81,7 @@ class StudyProblem(Problem):
 
     def trial(self) -> Any:
         """The design of the variables' starts, or else their middles."""
-        design = {one.name: one.trial for one in self.variables}
+        design = self.variables.trial()
         return design if hasattr(self, "vars") else np.array(list(design.values()), dtype=float)
 
     def calibration(self) -> CalibrationProblem | None:
@@ -98,11 +96,8 @@ class StudyProblem(Problem):
         out.update({name: np.array([row[name] for row in rows]) for name in rows[0]})
 
     def _outputs(self, x: Any, then: Callable[[dict[str, Floats]], Any] = dict) -> Any:
-        values = [x[name] for name in self.names] if isinstance(x, Mapping) else x
-        pairs = zip(self.variables, values, strict=True)
-        design = {one.name: one.typed(value) for one, value in pairs}
         # Judged inside the run, so that a program's folder is kept if its outputs are unusable.
-        return self.model.run(design, then=lambda found: then(self._named(found)))
+        return self.model.run(self.variables.values(x), then=lambda found: then(self._named(found)))
 
     def _named(self, found: Any) -> dict[str, Floats]:
         if not hasattr(found, "keys"):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...core.ranking import unbeaten
 from ...evaluation import Journal
+from ...tables.wording import counted
 from ..file.goals import Objective
 from ..models.notes import CONSTRAINED, Notes, residuals_of
 
@@ -48,7 +49,7 @@ class Results:
     def summary(self) -> str:
         lines = [self.notes.title] if self.notes.title else []
         lines.append(
-            f"{len(self.table)} evaluation(s): {np.sum(self.cv == 0)} feasible, "
+            f"{counted(len(self.table), 'evaluation')}: {np.sum(self.cv == 0)} feasible, "
             f"{len(self.failures)} failed."
         )
         if len(self.failures):

@@ -1,0 +1,137 @@
+"""A model, its measurements and their residuals, as a pymoo problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
+from scipy.linalg import norm
+
+from pymoo_hybrid.tables.wording import counted
+
+from .._shared.types import Floats
+from .._shared.variables import Variables
+from .losses import Loss
+from .measurements import Measurements, each, split
+
+Function = Callable[[Floats], Any]
+Functions = Function | Sequence[Function] | Mapping[Any, Function]
+
+
+class Calibration(Problem):
+    """All of a `CalibrationProblem` but its report, which is built on this."""
+
+    def __init__(
+        self,
+        model: Functions,
+        measured: Any,
+        xl: Any,
+        xu: Any,
+        *,
+        sigma: Any = None,
+        names: Sequence[str] | None = None,
+        relative: bool = False,
+        jacobian: Functions | None = None,
+        log: Any = False,
+        loss: str = "linear",
+        loss_scale: float = 1.0,
+        constraints: Functions | None = None,
+        elementwise_runner: Callable[..., Any] | None = None,
+    ) -> None:
+        self.parameters = Variables.between(xl, xu, names, log)
+        self.names, self.log_scale = self.parameters.names, self.parameters.log
+        several = isinstance(model, Mapping | list | tuple)
+        self.measurements = Measurements(measured, sigma, relative, several=several)
+        self.measured, self.sigma, self.relative = measured, sigma, relative
+        self.loss = Loss(loss, loss_scale)
+        self.model, self.jacobian = model, jacobian
+        self._check_one_for_each_experiment(model, "model")
+        if jacobian is not None:
+            self._check_one_for_each_experiment(jacobian, "jacobian")
+        self._constraints = [] if constraints is None else _listed(constraints, "constraints")
+        lower, upper = self.parameters.lower, self.parameters.upper
+        super().__init__(
+            n_var=len(self.names),
+            n_ieq_constr=len(self.constraint_values((lower + upper) / 2)),
+            xl=lower,
+            xu=upper,
+            vtype=float,
+            elementwise_runner=elementwise_runner or LoopedElementwiseEvaluation(),
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.name()}({self.n_var} parameters, {self.describe_measurements()})"
+
+    __str__ = __repr__  # pymoo has its own
+
+    @property
+    def fingerprint(self) -> Any:
+        """What a journal compares, to refuse the results of another calibration."""
+        model = getattr(self.model, "fingerprint", self.model)
+        return [model, self.measurements.experiments, self.loss.name, self.loss.scale]
+
+    def describe_measurements(self) -> str:
+        """How many measurements there are, in words."""
+        return f"{self.measurements.size} measurements"
+
+    def predict(self, x: Any) -> Any:
+        """The model's output for parameters in order or by name, arranged like `measured`."""
+        return call(self.model, self.parameters.read(x))
+
+    def constraint_values(self, x: Floats) -> Floats:
+        """`G` for one design, without a call to the model."""
+        return np.concatenate([[], *(np.ravel(limit(x.copy())) for limit in self._constraints)])
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        # Not pymoo's elementwise mode, which hides from a problem which outputs were asked for.
+        derivatives = [name for name in ("dF", "dR") if name in out and self.jacobian is not None]
+        designs = np.asarray(X, dtype=float).reshape(-1, self.n_var)
+        rows = list(
+            self.elementwise_runner(partial(self._evaluate_one, bool(derivatives)), designs)
+        )
+        for name in ["F", "R", *derivatives, *(["G"] if self.n_ieq_constr else [])]:
+            out[name] = np.array([row[name] for row in rows])
+
+    def _evaluate_one(self, with_jacobian: bool, x: Floats) -> dict[str, Any]:
+        R, loss_derivative = self.loss(self.measurements.residuals(self.predict(x)))
+        F = norm(R / np.sqrt(len(R)), check_finite=False)  # SciPy's norm does not overflow
+        row = {"F": F, "R": R, "G": self.constraint_values(x)}
+        if with_jacobian:
+            derivatives = self.residual_jacobian(x) if np.isfinite(F) else np.full(len(x), np.nan)
+            with np.errstate(over="ignore", invalid="ignore"):
+                row["dR"] = loss_derivative[:, None] * derivatives
+                row["dF"] = (R / (F or 1.0)) @ row["dR"] / len(R)
+        return row
+
+    def residual_jacobian(self, x: Floats) -> Floats:
+        """The derivatives of the weighted residuals before any loss, from `jacobian`."""
+        if self.jacobian is None:
+            raise ValueError("This problem was given no jacobian.")
+        return self.measurements.weighted_jacobian(call(self.jacobian, x), self.n_var)
+
+    def _check_one_for_each_experiment(self, functions: Functions, what: str) -> None:
+        count, labels = len(_listed(functions, what)), self.measurements.labels
+        if not callable(functions):
+            if labels == [None] or count != len(labels):
+                raise ValueError(
+                    f"{what} has {counted(count, 'function')}, but measured has "
+                    f"{counted(len(labels), 'experiment')}."
+                )
+            self.measurements.match(functions, what)
+
+
+def call(functions: Functions, x: Floats) -> Any:
+    """The output of a function, or of each of several. Each gets its own copy of `x`."""
+    if callable(functions):
+        return functions(x.copy())
+    return each(lambda function: function(x.copy()), functions, several=True)
+
+
+def _listed(functions: Functions, what: str) -> list[Function]:
+    listed = list(split(functions, several=isinstance(functions, list | tuple)).values())
+    if not all(map(callable, listed)):
+        raise TypeError(f"{what} must be a function of x, or a list or dictionary of them.")
+    return listed
