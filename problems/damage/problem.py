@@ -16,7 +16,7 @@ from .misfit import Comparison, Misfit, Noise
 from .modes import Modes, read_modes
 from .report import DamageReport
 from .sparsity import Sparsity
-from .structure import Structure
+from .structure import Structure, check_structure
 
 _PARTS = ("strain_energy", "kinetic_energy", "mac")
 
@@ -41,6 +41,8 @@ class DamageProblem(Problem):
     bounds : the least and greatest loss, for all or for each. A negative loss is a gain.
     objective : "residuals", "paper" for Eq. 40 of Alkayem et al., or one or several of its parts
         "strain_energy", "kinetic_energy" and "mac". The paper's have no `R` and no derivatives.
+    energy_exponent : 2 squares each mode's change of energy in the paper's objective. 1 takes its
+        absolute value, as version 0.1.0 did, and resumes that version's journals.
     gradients : whether to give exact `dF` and `dR` when asked.
 
     Attributes
@@ -71,17 +73,17 @@ class DamageProblem(Problem):
         sparsity: float = 1.0,
         bounds: tuple[Any, Any] = (0.0, 0.99),
         objective: str | Sequence[str] = "residuals",
+        energy_exponent: int = 2,
         gradients: bool = True,
     ) -> None:
-        if not isinstance(structure, Structure):
-            raise TypeError(
-                "structure must come from frame, truss, shear_building or from_matrices in "
-                f"problems.damage, not be a {type(structure).__name__}."
-            )
+        check_structure(structure)
         structure = structure if groups is None else structure.grouped(groups)
         errors = _read_noise(noise, frequency_noise, noise_floor)
         if not 0 <= number(sparsity) < np.inf:
             raise ValueError(f"sparsity must be 0 or more, not {sparsity!r}.")
+        if energy_exponent not in (1, 2):
+            raise ValueError(f"energy_exponent must be 1 or 2, not {energy_exponent!r}.")
+        self.energy_exponent = energy_exponent
         lower, upper = _read_bounds(bounds, structure)
         self.parts, self.gradients = _read_objective(objective), gradients
         self.measured = modes = read_modes(modes, "modes")
@@ -110,6 +112,9 @@ class DamageProblem(Problem):
         model = [strains.data, strains.indices, structure.owners, structure.mass]
         test_data = [modes.frequencies, modes.shapes, structure.locate(modes.sensors), list(errors)]
         self.fingerprint = [model, test_data, sparsity, self.parts, gradients]
+        if energy_exponent == 2 and set(self.parts) - {"mac"}:
+            # Only where it changes `F`, so that all other journals of version 0.1.0 still match.
+            self.fingerprint.append("squared energies")
         super().__init__(n_var=len(lower), xl=lower, xu=upper, vtype=float)
 
     def report(self, fit: Any) -> DamageReport:
@@ -149,7 +154,8 @@ class DamageProblem(Problem):
 
     def _published(self, found: Comparison) -> dict[str, Any]:
         """Eqs. 36 to 40. At unit modal mass, both energies of a mode are omega^2 / 2."""
-        energy = np.abs((self.misfit.frequencies / found.frequencies) ** 2 - 1).sum()
+        ratios = (self.misfit.frequencies / found.frequencies) ** 2 - 1
+        energy = np.sum(np.abs(ratios) ** self.energy_exponent)
         mac = found.mac[self.misfit.shaped]
         shapes = max(1 - mac.mean(), 0.0) if len(mac) else 0.0
         return {"F": sum(shapes if part == "mac" else energy for part in self.parts)}

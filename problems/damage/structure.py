@@ -14,6 +14,7 @@ from scipy.linalg import eigh
 from .._shared.tables import Labels, is_sequence, number
 from .._shared.types import Floats, Immutable, Indices
 from .directions import DIRECTIONS, read_direction
+from .masses import MemberMasses
 from .modes import Modes
 from .spectrum import Spectrum
 
@@ -39,6 +40,7 @@ class Structure(Immutable):
     coordinates: Floats | None = None  # (nodes, 2 or 3), for drawings
     ends: Indices | None = None  # (lines, 2)
     line_owners: Indices | None = None  # (lines,)
+    member_masses: MemberMasses | None = None  # unknown if the mass came as one matrix
 
     def spectrum(self, losses: Floats) -> Spectrum:
         """All modes of the structure with these losses of stiffness."""
@@ -95,6 +97,7 @@ class Structure(Immutable):
             members=Labels.of(groups, "group"),
             owners=group_of[self.owners],
             line_owners=None if self.line_owners is None else group_of[self.line_owners],
+            member_masses=self.member_masses and self.member_masses.grouped(group_of),
         )
 
     def stiffened(self, factors: Floats) -> Structure:
@@ -159,3 +162,11 @@ class Structure(Immutable):
                     )
                 return int(place) * len(self.directions) + self.directions.index(axis)
         raise ValueError(f"Sensor {sensor!r} is at a node that the model does not have.")
+
+
+def check_structure(structure: Any) -> None:
+    if not isinstance(structure, Structure):
+        raise TypeError(
+            "structure must come from frame, truss, shear_building or from_matrices in "
+            f"problems.damage, not be a {type(structure).__name__}."
+        )

@@ -83,16 +83,22 @@ def test_four_braces_from_the_sixteen_sensors(damage):
     assert set(problem.report(found).damaged) == set(damage)
 
 
-def test_the_papers_objective_and_its_parts():
+@pytest.mark.parametrize(("options", "exponent"), [({}, 2), ({"energy_exponent": 1}, 1)])
+def test_the_papers_objective_and_its_parts(options, exponent):
     test, intact = BUILDING.modes(2, damage={1: 0.4}), BUILDING.modes(2)
-    energy = abs((test.frequencies / intact.frequencies) ** 2 - 1).sum()
+    energy = np.sum(abs((test.frequencies / intact.frequencies) ** 2 - 1) ** exponent)
     a, b = (x.shapes / np.linalg.norm(x.shapes, axis=1, keepdims=True) for x in (test, intact))
     mac = 1 - np.mean(np.sum(a * b, axis=1) ** 2)
     expected = {"strain_energy": energy, "mac": mac, "paper": 2 * energy + mac}
     for objective, value in expected.items():
-        problem = DamageProblem(BUILDING, test, objective=objective)
+        problem = DamageProblem(BUILDING, test, objective=objective, **options)
         assert problem.evaluate(np.zeros(6)) == pytest.approx(value)
         assert problem.evaluate(0.4 * np.eye(6)[0]) == pytest.approx(0, abs=1e-12)
+
+
+def test_an_unknown_energy_exponent_is_refused():
+    with pytest.raises(ValueError, match="energy_exponent must be 1 or 2"):
+        DamageProblem(BUILDING, BUILDING.modes(2), objective="paper", energy_exponent="2")
 
 
 def test_withheld_sensitivities_pickling_and_mechanisms():
