@@ -1,6 +1,7 @@
 """Finding lost stiffness from measured vibration modes."""
 
 from .asce import ASCEDamage
+from .energy import ModalEnergy
 from .frames import frame
 from .matrices import from_matrices
 from .models import shear_building, truss
@@ -11,6 +12,7 @@ from .uff import read_uff
 __all__ = [
     "ASCEDamage",
     "DamageProblem",
+    "ModalEnergy",
     "Modes",
     "frame",
     "from_matrices",

@@ -11,6 +11,7 @@ from .._shared.tables import Labels, Table, is_blank
 from .._shared.types import Floats, Indices, Mask
 from ..truss.reading import BAR_COLUMNS, NODE_HEADINGS, held_directions, read_nodes
 from .directions import DIRECTION_COLUMNS, DIRECTIONS
+from .masses import MemberMasses
 from .models import added_masses, properties
 from .structure import Structure
 
@@ -80,7 +81,8 @@ def frame(
     halves = np.zeros((len(ends), 6, 6))
     halves[:, :3, :3] = area[:, None, None] * np.eye(3)
     halves[:, 3:, 3:] = np.einsum("m,mi,mj->mij", iy + iz, axes[:, 0], axes[:, 0])
-    np.add.at(blocks, ends, (halves * (density * lengths / 2)[:, None, None])[:, None])
+    halves *= (density * lengths / 2)[:, None, None]
+    np.add.at(blocks, ends, halves[:, None])
     mass = sparse.csr_array(sparse.block_diag([sparse.coo_array(block) for block in blocks]))
 
     motions = _motions(labels, places, _read_supports(supports, labels), rigid_floors)
@@ -99,6 +101,7 @@ def frame(
         coordinates=places,
         ends=ends,
         line_owners=np.arange(len(ends)),
+        member_masses=MemberMasses.lumped(ends, halves, motions),
     ).checked()
 
 

@@ -1,6 +1,7 @@
 """Structures from another program's element matrices."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from pymoo_hybrid.tables.wording import counted
 from .._shared.tables import Labels, is_sequence
 from .._shared.types import Floats
 from .directions import read_direction
+from .masses import MemberMasses
 from .structure import Structure
 
 _ROUNDING = 1e-6  # of a matrix's diagonal: exports keep few digits
@@ -26,14 +28,15 @@ def from_matrices(
     ----------
     stiffnesses : a mapping by member, or a list numbered from 0. Each is a matrix over all
         degrees of freedom, or a pair (rows, matrix) that places a small one.
-    mass : the whole mass matrix, its diagonal, or a mapping or list like `stiffnesses`.
+    mass : the whole mass matrix, its diagonal, or a mapping or list like `stiffnesses`. A member
+        owns the mass that has its label, which only its kinetic energy needs.
     freedoms : the (node, direction) of each row. Without them, sensors are rows, numbered from 0.
     held : the degrees of freedom that supports hold, named as sensors are.
     """
     elements = _by_label(stiffnesses)
     if not elements:
         raise ValueError("stiffnesses has no members.")
-    whole_mass = _whole_mass(mass)
+    whole_mass, parts = _read_mass(mass)
     size = len(whole_mass)
     blocks = []
     for label, element in elements.items():
@@ -63,6 +66,9 @@ def from_matrices(
         strains=whole.strains[:, free],
         mass=whole_mass[np.ix_(free, free)],
         motions=whole.motions[:, located[free]],
+        member_masses=_member_masses(
+            mass, parts, whole.members, sparse.eye_array(size, format="csr")[:, free]
+        ),
     ).checked()
 
 
@@ -74,19 +80,35 @@ def _is_pair(element: Any) -> bool:
     return isinstance(element, tuple | list) and len(element) == 2 and np.ndim(element[1]) == 2
 
 
-def _whole_mass(mass: Any) -> Floats:
+def _read_mass(mass: Any) -> tuple[Floats, list[tuple[Any, Floats]]]:
+    """The whole matrix and, if it came in parts, each one's rows and block."""
     parts = [mass] if sparse.issparse(mass) else list(_by_label(mass).values())
+    in_parts = not sparse.issparse(mass)
     if all(np.isscalar(part) for part in parts):
-        parts = [np.diag(parts)]
+        parts, in_parts = [np.diag(parts)], False
     elif not any(_is_pair(part) or np.ndim(part) == 2 for part in parts):
-        parts = [np.array(parts)]
+        parts, in_parts = [np.array(parts)], False
     size = max(max(part[0]) + 1 if _is_pair(part) else np.shape(part)[0] for part in parts)
     whole = np.zeros((size, size))
-    for part in parts:
-        rows, matrix = _placed(part, "mass", size)
+    placed = [_placed(part, "mass", size) for part in parts]
+    for rows, matrix in placed:
         np.add.at(whole, np.ix_(rows, rows), matrix)
     _factor(whole, "mass")
-    return whole
+    return whole, placed if in_parts else []
+
+
+def _member_masses(
+    mass: Any, parts: list[tuple[Any, Floats]], members: Labels, motions: sparse.csr_array
+) -> MemberMasses | None:
+    """The parts that have a member's label. A list counts only with one part for each member."""
+    if not parts or not (isinstance(mass, Mapping) or len(parts) == len(members)):
+        return None
+    owned = []
+    for label, (rows, matrix) in zip(_by_label(mass), parts, strict=True):
+        with suppress(ValueError):  # an added mass, such as a slab
+            (owner,) = members.find([label], "member", "mass")
+            owned.append((owner, rows, matrix))
+    return MemberMasses.of(owned, motions) if owned else None
 
 
 def _placed(element: Any, what: str, size: int) -> tuple[Any, Floats]:

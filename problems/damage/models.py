@@ -9,6 +9,7 @@ from .._shared.tables import Labels, Table
 from .._shared.types import Floats
 from ..truss.reading import NODE_HEADINGS, read_nodes, read_truss
 from .directions import DIRECTIONS
+from .masses import MemberMasses
 from .structure import Structure
 
 
@@ -35,6 +36,9 @@ def shear_building(masses: Any, stiffnesses: Any) -> Structure:
         coordinates=np.column_stack([np.zeros(count + 1), np.arange(count + 1)]),
         ends=np.column_stack([storeys, storeys + 1]),
         line_owners=storeys,
+        member_masses=MemberMasses(
+            sparse.eye_array(count, format="csr"), sparse.csr_array(np.diag(masses)), storeys
+        ),
     )
 
 
@@ -87,6 +91,9 @@ def truss(
         coordinates=shape.coordinates,
         ends=shape.ends,
         line_owners=np.arange(len(areas)),
+        member_masses=MemberMasses.lumped(
+            shape.ends, halves[:, None, None] * np.eye(shape.dim), motions
+        ),
     )
 
 

@@ -31,6 +31,11 @@ class Spectrum:
         self._mu, self.vectors = mu[::-1], np.ascontiguousarray(vectors[:, ::-1])
         self.frequencies = self._mu[self._mu > _MASSLESS * mu[-1]] ** -0.5 / (2 * np.pi)
 
+    def repeats(self, mode: int) -> list[int]:
+        """The other modes that have this one's frequency."""
+        same = np.abs(self._mu - self._mu[mode]) <= _REPEATED * self._mu[mode]
+        return [other for other in np.flatnonzero(same).tolist() if other != mode]
+
     def sensitivities(self, mode: int, shapes: Floats) -> tuple[Floats, Floats]:
         """The derivatives of a mode's log frequency and of its shape (Fox and Kapoor, 1968).
 
