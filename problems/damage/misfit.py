@@ -31,6 +31,11 @@ class Comparison(NamedTuple):
     jacobian: Floats | None
 
 
+def mismatch(frequency_ratios: Floats, mac: Floats) -> Floats:
+    """The cost of pairing two modes."""
+    return (np.log(frequency_ratios) / _FAR) ** 2 - mac
+
+
 def pair(
     frequencies: Floats, shapes: Floats, other_frequencies: Floats, other_shapes: Floats
 ) -> tuple[Indices, Indices, Floats]:
@@ -40,8 +45,7 @@ def pair(
     sizes = (shapes**2 @ other_read.T) * (read @ other_shapes.T**2)
     seen = sizes > _UNSEEN * sizes.max(axis=1, keepdims=True)
     mac = np.divide((shapes @ other_shapes.T) ** 2, sizes, out=np.zeros(seen.shape), where=seen)
-    distances = np.log(frequencies[:, None] / other_frequencies) / _FAR
-    rows, columns = linear_sum_assignment(distances**2 - mac)
+    rows, columns = linear_sum_assignment(mismatch(frequencies[:, None] / other_frequencies, mac))
     return rows, columns, np.where(shapes[rows].any(axis=1), mac[rows, columns], np.nan)
 
 
