@@ -126,6 +126,27 @@ class TestPublished:
                 assert (x <= X.max(axis=0) + 1e-12).all()
         assert {"surface minimum", "sobol"} <= set(algorithm.result().steps.index)
 
+    def test_h3_draws_its_sobol_points_around_the_best_design(self):
+        problem, algorithm = Valley(2), H3(as_published=True, pop_size=8)
+        algorithm.setup(problem, termination=("n_eval", 60), seed=1).next()
+        reaches = []
+        while algorithm.has_next():
+            X, best = algorithm.pop.get("X"), algorithm.opt[0].X
+            algorithm.next()
+            if algorithm.result().trace["step"].iloc[-1] == "sobol":
+                reaches.append(np.abs(problem.seen[-1] - best) / np.ptp(X, axis=0))
+        assert 0.4 < np.max(reaches) < 0.5 + 1e-9
+
+    def test_h3_follows_rosenbrocks_valley(self):
+        assert solve(Rosenbrock(), H3(as_published=True), 450).F[0] < 1e-6
+
+    @pytest.mark.parametrize(("kind", "n_eval"), [(H1, 600), (H2, 900), (H3, 40)])
+    def test_the_amended_form_is_the_published_one(self, kind, n_eval):
+        published, amended = Valley(2), Valley(2)
+        solve(published, kind(as_published=True), n_eval)
+        solve(amended, kind(as_published="amended"), n_eval)
+        np.testing.assert_array_equal(published.seen, amended.seen)
+
 
 class Liar(RegressorMixin, BaseEstimator):
     def fit(self, X, y):

@@ -21,8 +21,17 @@ class H1(PaperMethod):
 
     Parameters
     ----------
-    as_published : follow the report step by step.
-    pop_size : the number of particles.
+    as_published : bool or "amended", default False
+        Follow the report step by step. It needs no amendment, so "amended" is the same as True.
+    pop_size : int, optional
+        The number of particles; as published, 20.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from problems import Rosenbrock
+    >>> minimize(Rosenbrock(), H1(as_published=True), ("n_eval", 600), seed=1).X.round(2)
+    array([1., 1.])
     """
 
     published_pop_size = 20
@@ -39,8 +48,20 @@ class H2(H1):
 
     Parameters
     ----------
-    surrogate : a scikit-learn regressor. By default a quick Gaussian process of our own, and as
-        published `PolynomialRBF(as_published=True)`.
+    surrogate : scikit-learn regressor, optional
+        By default a quick Gaussian process of our own, and as published
+        `PolynomialRBF(as_published=True)`.
+    as_published : bool or "amended", default False
+        Follow the report step by step. It needs no amendment, so "amended" is the same as True.
+    pop_size : int, optional
+        The number of particles; as published, 20.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from problems import Rosenbrock
+    >>> minimize(Rosenbrock(), H2(as_published=True), ("n_eval", 600), seed=1).X.round(2)
+    array([1., 1.])
     """
 
     def __init__(
@@ -78,8 +99,15 @@ class H3(H2):
 
     Parameters
     ----------
-    batch_size : the number of parallel workers. Designs are proposed in multiples of it.
-    pop_size : the number of first designs. As published, also of those that the surface holds.
+    surrogate : scikit-learn regressor, optional
+        By default a quick Gaussian process of our own, and as published
+        `PolynomialRBF(as_published=True)`.
+    batch_size : int, default 1
+        The number of parallel workers. Designs are proposed in multiples of it.
+    as_published : bool or "amended", default False
+        Follow the report step by step. It needs no amendment, so "amended" is the same as True.
+    pop_size : int, optional
+        The number of first designs. As published it is 20, and the surface holds as many.
 
     Examples
     --------

@@ -49,6 +49,16 @@ def surface_minimum(context: Context, points: Points, surrogate: Any) -> Floats 
     return low + (high - low) * model_minimum(surface, start, np.eye(len(low)) / 10, 100.0)
 
 
+def box_around(centre: Floats, U: Floats) -> tuple[Floats, Floats]:
+    """The bounds of step 6: as wide as the designs span, and cut off at the unit box.
+
+    A point from the whole box would be the farthest, and so the next to be dropped. The designs'
+    own box can only shrink, so it could not follow a valley.
+    """
+    reach = np.ptp(U, axis=0) / 2
+    return (centre - reach).clip(0, 1), (centre + reach).clip(0, 1)
+
+
 @dataclass(eq=False)
 class PublishedH1(Form):
     swarm: Swarm
@@ -128,5 +138,6 @@ class PublishedH3(Form):
             if len(self.stock) == 0:
                 self.stock = context.sample(_SOBOL_STOCK, sobol)
             u, self.stock = self.stock[0], self.stock[1:]
-            new = yield Batch(u, "sobol")
+            low, high = box_around(best.u, population.U)
+            new = yield Batch(low + (high - low) * u, "sobol")
         self.population = population.take(np.arange(len(population)) != far) + new
