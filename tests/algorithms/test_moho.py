@@ -1,5 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
@@ -16,9 +21,18 @@ from pymoo.visualization.pcp import PCP
 from pymoo.visualization.scatter import Scatter
 
 from pymoo_hybrid import MOHO
-from pymoo_hybrid.algorithms.moho.published_searches import strength_fitness
+from pymoo_hybrid.algorithms.moho.parents import Parents
+from pymoo_hybrid.algorithms.moho.published_searches import (
+    from_gray_code,
+    nsde,
+    spea2,
+    strength_fitness,
+    to_gray_code,
+)
 from pymoo_hybrid.algorithms.moho.relay import clustered, improvements
 from pymoo_hybrid.core import Points
+from pymoo_hybrid.core.fronts import Scale
+from pymoo_hybrid.core.space import SearchSpace
 
 
 def solve(problem, algorithm, n_eval):
@@ -29,6 +43,13 @@ def solve(problem, algorithm, n_eval):
 def points(*F):
     F = np.array(F, dtype=float)
     return Points(F.copy(), F, np.zeros(len(F)), np.empty(len(F), dtype=object))
+
+
+def parents_at(U):
+    problem = get_problem("zdt1", n_var=U.shape[1])
+    context = SimpleNamespace(space=SearchSpace(problem), rng=np.random.default_rng(1))
+    population = Points(U, problem.evaluate(U), np.zeros(len(U)), np.empty(len(U), dtype=object))
+    return Parents(context, population, population, Scale.of(population))
 
 
 class TestDefaultForm:
@@ -144,6 +165,41 @@ class TestPublishedForm:
                 reasons.add(score < 2)
                 runner, streak = runner + 1, 0
         assert reasons == {True, False}
+
+    def test_the_amended_form_is_the_published_one(self):
+        published, amended = (solve("tnk", MOHO(as_published=x), 800) for x in (True, "amended"))
+        np.testing.assert_array_equal(published.X, amended.X)
+
+    def test_it_converges_on_zdt1_at_least_as_fast_as_nsga2(self):
+        distance = IGDPlus(get_problem("zdt1").pareto_front())
+        ours, theirs = (solve("zdt1", each, 4000).F for each in (MOHO(as_published=True), NSGA2()))
+        assert distance(ours) < distance(theirs)
+
+    @pytest.mark.parametrize("n_var", [10, 60])
+    def test_spea2_flips_one_bit_a_child_whatever_its_length(self, n_var):
+        parents = parents_at(np.full((1, n_var), 0.3))
+        children, parent = (
+            to_gray_code(U, parents.space) for U in (spea2(parents, 2000), parents.U)
+        )
+        assert (children != parent).sum(axis=1).mean() == pytest.approx(1, abs=0.1)
+
+    def test_nsde_mutates_few_of_a_child_s_variables(self):
+        parents = parents_at(np.random.default_rng(0).random((50, 100)))
+        inherited = np.isin(nsde(parents, 500), parents.U).mean()
+        assert inherited == pytest.approx(0.5 * 0.9, abs=0.03)  # neither crossed nor mutated
+
+    def test_gray_code_of_eight_levels(self):
+        space = SearchSpace(Problem(n_var=1, n_obj=2, xl=0, xu=7, vtype=int))
+        U = (np.arange(8)[:, None] + 0.5) / 8
+        bits = to_gray_code(U, space)
+        codes = ["".join(map(str, row)) for row in bits.astype(int)]
+        assert codes == ["000", "001", "011", "010", "110", "111", "101", "100"]
+        np.testing.assert_array_equal(from_gray_code(bits, space), U)
+
+    @given(arrays(float, (3, 4), elements=st.floats(0, 1)))
+    def test_gray_code_keeps_real_values_to_thirty_bits(self, U):
+        space = SearchSpace(get_problem("zdt1", n_var=4))
+        assert np.abs(from_gray_code(to_gray_code(U, space), space) - U).max() <= 2.0**-31
 
     def test_the_five_improvements(self):
         old, worst = points([0, 4], [2, 2], [4, 0]), np.array([5.0, 5.0])

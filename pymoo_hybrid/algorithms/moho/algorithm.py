@@ -39,18 +39,25 @@ class MOHO(HybridAlgorithm[FrontForm]):
 
     Parameters
     ----------
-    as_published : run the report's relay of SPEA2, MOPSO and NSDE. By default, six searches
-        share each generation by what they have lately added to the front.
-    pop_size : the size of the population and of each generation. By default both grow during
-        the run; as published they are 100.
-    front_size : the largest number of designs returned.
-    searches : names from `SEARCHES` and `PUBLISHED_SEARCHES`, and your own functions
+    as_published : bool or "amended", default False
+        Run the report's relay of SPEA2, MOPSO and NSDE. It needs no amendment, so "amended" is
+        the same as True. By default, six searches share each generation by what they have lately
+        added to the front.
+    pop_size : int, optional
+        The size of the population and of each generation. By default both grow during the run;
+        as published they are 100.
+    front_size : int, default 100
+        The largest number of designs returned.
+    searches : list of str or callable, optional
+        Names from `SEARCHES` and `PUBLISHED_SEARCHES`, and your own functions
         `search(parents, count)`, which return `count` designs in the unit box.
-    crossover, mutation : pymoo operators for the searches "genetic" and "spea2".
-    surrogate : a scikit-learn regressor, for budgets of a few hundred evaluations. The searches
-        then run on its models of the objectives and constraints, and only their most promising
-        designs are evaluated.
-    generation_limit : as published, how many generations in a row one search may make.
+    crossover, mutation : pymoo Crossover and Mutation, optional
+        Operators for the searches "genetic" and "spea2".
+    surrogate : scikit-learn regressor, optional
+        For budgets of a few hundred evaluations. The searches then run on its models of the
+        objectives and constraints, and only their most promising designs are evaluated.
+    generation_limit : int, default 2
+        As published, how many generations in a row one search may make.
 
     Examples
     --------
@@ -74,7 +81,7 @@ class MOHO(HybridAlgorithm[FrontForm]):
         crossover: Crossover | None = None,
         mutation: Mutation | None = None,
         surrogate: Any = None,
-        generation_limit: int = 10,
+        generation_limit: int = 2,
         **options: Unpack[Options],
     ) -> None:
         super().__init__(**options)

@@ -8,12 +8,12 @@ from ...core.ranking import dominates, pareto_ranks
 from ...core.space import SearchSpace
 from ...core.types import Floats, Indices, Mask
 from ...models.interpolation import squared_distances
-from ...operators.variation import simulated_binary_crossover, two_point_mask
+from ...operators.variation import binomial_mask, simulated_binary_crossover, two_point_mask
 from .parents import Parents
 
-_REAL_BITS, _CROSSOVER_RATE, _BIT_RATE = 30, 0.8, 0.01  # Zitzler, Deb and Thiele (2000)
+_REAL_BITS, _CROSSOVER_RATE = 30, 0.8  # Zitzler, Deb and Thiele (2000)
 _INERTIA, _ATTRACTION = 0.729, 1.494
-_DIFFERENCE_WEIGHT = 0.5
+_DIFFERENCE_WEIGHT, _MUTATION_RATE = 0.5, 0.1
 
 
 def spea2(parents: Parents, count: int) -> Floats:
@@ -21,16 +21,18 @@ def spea2(parents: Parents, count: int) -> Floats:
     space, rng, pool = parents.space, parents.rng, _mating_pool(parents)
     fitness = strength_fitness(parents.scale(pool.F), pool.cv)
     if parents.crossover is None:
-        first, second = (_to_bits(pool.U[_winners(fitness, count, rng)], space) for _ in range(2))
+        first, second = (
+            to_gray_code(pool.U[_winners(fitness, count, rng)], space) for _ in range(2)
+        )
         crossed = two_point_mask(first.shape, rng) & (rng.random((count, 1)) < _CROSSOVER_RATE)
-        U = _from_bits(np.where(crossed, second, first), space)
+        U = from_gray_code(np.where(crossed, second, first), space)
     else:
         mates = range(parents.crossover.n_parents)
         U = parents.crossed(*(pool.U[_winners(fitness, count, rng)] for _ in mates))
     if parents.mutation is not None:
         return parents.mutated(U)
-    bits = _to_bits(U, space)
-    return _from_bits(bits ^ (rng.random(bits.shape) < _BIT_RATE), space)
+    bits = to_gray_code(U, space)
+    return from_gray_code(bits ^ (rng.random(bits.shape) < 1 / max(bits.shape[1], 2)), space)
 
 
 class MOPSO:
@@ -60,7 +62,10 @@ class MOPSO:
 
 
 def nsde(parents: Parents, count: int) -> Floats:
-    """NSGA-II's survival, tournaments and crossover, then the mutation of DE."""
+    """NSGA-II's survival, tournaments and crossover, then DE/rand/1 as its mutation.
+
+    Like the mutation that it replaces, it changes only a few of a child's variables.
+    """
     rng, pool = parents.rng, _mating_pool(parents)
     ranks, crowding = pareto_ranks(pool.F, pool.cv), np.zeros(len(pool))
     for rank in np.unique(ranks[pool.cv == 0]):
@@ -68,9 +73,10 @@ def nsde(parents: Parents, count: int) -> Floats:
     U = pool.U[np.lexsort((-crowding, ranks))[: len(parents.U)]]
 
     first, second = (U[_winners(np.arange(len(U)), count, rng)] for _ in range(2))
-    plus, minus = U[rng.integers(len(U), size=(2, count))]
+    base, plus, minus = U[rng.integers(len(U), size=(3, count))]
     child = simulated_binary_crossover(first, second, parents.space, rng, eta=20)
-    return child + _DIFFERENCE_WEIGHT * (plus - minus)
+    mutant = base + _DIFFERENCE_WEIGHT * (plus - minus)
+    return np.where(binomial_mask(child.shape, _MUTATION_RATE, rng), mutant, child)
 
 
 def strength_fitness(F: Floats, cv: Floats) -> Floats:
@@ -99,12 +105,17 @@ def _layout(space: SearchSpace) -> tuple[Indices, Indices, Indices]:
     return widths, variable, np.arange(len(variable)) - (widths.cumsum() - widths)[variable] + 1
 
 
-def _to_bits(U: Floats, space: SearchSpace) -> Mask:
-    _, variable, place = _layout(space)
-    return np.floor(U.clip(0, 1 - 1e-15)[:, variable] * 2.0**place) % 2 == 1
+def to_gray_code(U: Floats, space: SearchSpace) -> Mask:
+    """Each design as a string of bits, in which neighbouring values differ by one bit."""
+    widths, variable, place = _layout(space)
+    cells = (U.clip(0, 1 - 1e-15) * 2.0**widths).astype(np.int64)
+    return (cells ^ (cells >> 1))[:, variable] >> (widths[variable] - place) & 1 == 1
 
 
-def _from_bits(bits: Mask, space: SearchSpace) -> Floats:
-    widths, _, place = _layout(space)
-    starts = widths.cumsum() - widths
-    return np.add.reduceat(bits * 0.5**place, starts, axis=1) + 0.5 ** (widths + 1)
+def from_gray_code(bits: Mask, space: SearchSpace) -> Floats:
+    """The middle of the cell that each string of bits stands for."""
+    widths, variable, place = _layout(space)
+    cells = np.add.reduceat(bits << (widths[variable] - place), widths.cumsum() - widths, axis=1)
+    for shift in (1, 2, 4, 8, 16, 32):
+        cells ^= cells >> shift
+    return (cells + 0.5) / 2.0**widths
