@@ -9,11 +9,27 @@ from ..ol_upsgbo.gradient_based import gradient_based_move
 
 
 class GBO(HybridAlgorithm[State]):
-    """Despite its name it takes no derivatives. Its results depend on where the origin lies.
+    """The gradient-based optimiser: the second stage of the published `OLUPSGBO`, alone.
+
+    Despite its name it takes no derivatives. Its results depend on where the origin lies. Its steps
+    shrink as the budget runs out, so give the budget as ("n_eval", n).
 
     Parameters
     ----------
-    pop_size : the number of designs.
+    pop_size : int, default 100
+        The number of designs, at least 4.
+    **options
+        The options of every algorithm, such as `sampling` and `repair`.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_hybrid import baselines
+    >>> algorithm = baselines.GBO(pop_size=10)
+    >>> result = minimize(get_problem("sphere", n_var=3), algorithm, ("n_eval", 1000), seed=1)
+    >>> bool(result.F[0] < 1e-4)
+    True
     """
 
     plans_ahead = True

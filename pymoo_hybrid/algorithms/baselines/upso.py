@@ -19,8 +19,22 @@ class UPSO(HybridAlgorithm[_Flight]):
 
     Parameters
     ----------
-    pop_size : the number of particles.
-    unification : 1 follows only the swarm's best, and 0 only the neighbours.
+    pop_size : int, default 100
+        The number of particles, at least 2.
+    unification : float, default 0.5
+        From 0, which follows only the neighbours, to 1, which follows only the swarm's best.
+    **options
+        The options of every algorithm, such as `sampling` and `repair`.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_hybrid import baselines
+    >>> algorithm = baselines.UPSO(pop_size=10)
+    >>> result = minimize(get_problem("sphere", n_var=3), algorithm, ("n_eval", 1000), seed=1)
+    >>> bool(result.F[0] < 1e-4)
+    True
     """
 
     def __init__(

@@ -1,11 +1,11 @@
-"""OL-UPSGBO's two forms."""
+"""OL-UPSGBO's three forms."""
 
 from ...core import Context, Form, Search
 from ...operators.global_moves import swarm_and_opposition
 from ...strategies.alternation import GlobalMoves
 from ...strategies.campaign import Campaign
 from ..paper_method import PaperMethod
-from .published import Published
+from .published import Amended, Published
 
 
 class OLUPSGBO(PaperMethod):
@@ -17,15 +17,30 @@ class OLUPSGBO(PaperMethod):
 
     Parameters
     ----------
-    as_published : follow the paper step by step.
-    pop_size : the number of particles.
+    as_published : bool or "amended", default False
+        True follows the paper step by step. "amended" makes one change to that: opposites are
+        taken about the population's centre, not the box's. Neither uses a local search.
+    pop_size : int, optional
+        The number of particles, at least 4. The published and amended forms take 100.
+    **options
+        The options of every algorithm, such as `sampling` and `repair`.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_hybrid import OLUPSGBO
+    >>> algorithm = OLUPSGBO(as_published="amended", pop_size=10)
+    >>> result = minimize(get_problem("sphere", n_var=3), algorithm, ("n_eval", 1000), seed=1)
+    >>> bool(result.F[0] < 1e-4)
+    True
     """
 
     published_pop_size = 100
     plans_ahead = True
 
     def _published(self, context: Context, pop_size: int) -> Search[Form]:
-        return Published.start(context, pop_size)
+        return (Amended if self._amended else Published).start(context, pop_size)
 
     def _global_moves(self) -> GlobalMoves:
         return swarm_and_opposition
