@@ -1,5 +1,6 @@
 """Identification of hyperelastic membranes from inflation tests."""
 
+from .anisotropy import anisotropy_ratio
 from .inflation import Inflation
 from .materials import Invariants, fibre_polynomial, mooney_rivlin
 from .mesh import sector_centres
@@ -15,6 +16,7 @@ __all__ = [
     "MooneyRivlinFit",
     "PericardiumPatch",
     "RubberMembrane",
+    "anisotropy_ratio",
     "fibre_polynomial",
     "fit_mooney_rivlin",
     "mooney_rivlin",

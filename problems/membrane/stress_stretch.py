@@ -36,6 +36,11 @@ class MooneyRivlinFit:
         return 2 * (self.a10 + self.a01)
 
     @property
+    def youngs_modulus(self) -> float:
+        """That at small strains: 4 (1 + nu) (a10 + a01), with the nu of 0.5 that keeps volume."""
+        return 3 * self.shear_modulus
+
+    @property
     def unstable_from(self) -> float:
         """The least stretch, up to 20, at which any of the three tests is unstable, or infinity.
 
