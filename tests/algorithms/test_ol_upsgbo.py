@@ -4,7 +4,8 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from pymoo_hybrid import OLUPSGBO, DurableEvaluator, baselines
-from pymoo_hybrid.algorithms.ol_upsgbo.gradient_based import amplitude
+from pymoo_hybrid.algorithms.ol_upsgbo import gradient_based
+from pymoo_hybrid.algorithms.ol_upsgbo.gradient_based import amplitude, gradient_based_move
 from pymoo_hybrid.models.surfaces import imagined
 from pymoo_hybrid.operators.mirror import opposites
 from pymoo_hybrid.operators.swarm import Swarm
@@ -55,6 +56,26 @@ def test_the_published_form_pays_for_three_stages_a_generation():
         "opposition",
         *["swarm", "gbo", "opposition"] * 2,
     ]
+
+
+def test_the_second_newton_point_and_most_escapes_start_from_the_best(monkeypatch):
+    # With no step size, Eq. 61 goes ra (1 - rb) of the way to the best: a quarter on average.
+    # Half of the designs escape, and 7 in 8 of those start from the best. Leaps average zero.
+    monkeypatch.setattr(gradient_based, "amplitude", lambda progress: 0.0)
+    U = np.vstack([np.full(20, 0.55), np.full((1999, 20), 0.45)])
+    population = imagined(U, np.arange(2000.0)[:, None], np.zeros(2000))
+    rng = np.random.default_rng(0)
+    trials = [gradient_based_move(population, np.full(20, 0.5), 0, rng) for _ in range(3)]
+    assert (np.mean(trials) - 0.45) / 0.1 == pytest.approx(7 / 16 + 9 / 16 / 4, abs=0.025)
+
+
+@pytest.mark.parametrize(("form", "centre"), [(True, 0.0), ("amended", 3.0)])
+def test_only_the_amended_form_opposes_about_the_population(form, centre):
+    start = 3 + 0.5 * np.vstack([np.eye(3), -np.eye(3)]) + 0.1 * np.array([[1]] * 3 + [[-1]] * 3)
+    problem, algorithm = Rastrigin(3), OLUPSGBO(as_published=form, pop_size=6, sampling=start)
+    algorithm.setup(problem, termination=("n_eval", 12), seed=1).next()
+    shares = (algorithm.ask().get("X") - centre) / (centre - start)
+    assert 0 <= shares.min() < shares.max() <= 1
 
 
 def test_gbo_depends_on_the_origin():
