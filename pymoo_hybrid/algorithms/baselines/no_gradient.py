@@ -9,7 +9,7 @@ from ...core import Batch, Context, Form, HybridAlgorithm, Options, Point, Point
 from ...core.checks import check_count
 from ...core.types import Floats
 from ...operators.big_bang import centre_of_mass, explode, positive_costs
-from ..hybrid_fast.annealing import Annealing
+from ..hybrid_fast.annealing import RandomAnnealing
 from ..hybrid_fast.local_annealing import AnnealedMemory
 from ..lamberti.approximate_gradient import steepest
 from ..lamberti.line_search import mirror_and_search
@@ -20,12 +20,6 @@ def descend(origin: Point, memory: Points, rng: np.random.Generator) -> Floats:
     """Eqs. 33 and 34: go on from `origin`, away from the steepest design and from the worst."""
     directions = origin.u - np.array([steepest(memory, origin).u, memory[-1].u])
     return origin.u + rng.random(2) @ directions
-
-
-@dataclass(eq=False)
-class _Annealing(Annealing):
-    def _step(self, context: Context) -> Floats:
-        return self._random_step(context)
 
 
 @dataclass(eq=False)
@@ -89,7 +83,7 @@ class SANGR(_NoGradient):
     pop_size : the number of random designs from whose best the annealing starts.
     """
 
-    _form = _Annealing
+    _form = RandomAnnealing
 
 
 class HSNGR(_NoGradient):

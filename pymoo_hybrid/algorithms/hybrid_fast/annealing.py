@@ -1,4 +1,4 @@
-"""HFSA as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the mends."""
+"""HFSA as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the readings."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -18,19 +18,17 @@ _CYCLES_COMPARED = 4
 
 
 @dataclass(eq=False)
-class Annealing(AnnealedMemory):
-    """A memory of one design, the current best record.
+class RandomAnnealing(AnnealedMemory):
+    """SA-NGR, on which HFSA builds: a memory of one design, the current best record.
 
     Attributes
     ----------
     previous : the last record that differed from it.
     records : the records at the ends of the latest cycles.
-    first_derivative : the unit in which Eq. 2 measures the approximate gradient.
     """
 
     previous: Point = field(init=False)
     records: list[Point] = field(default_factory=list)
-    first_derivative: float = 0.0
 
     @classmethod
     def start(cls, context: Context, pop_size: int) -> Search[Self]:
@@ -40,7 +38,7 @@ class Annealing(AnnealedMemory):
         return form
 
     def _search(self, context: Context) -> Search[bool]:
-        """Steps 1, 2 and 4: a trial, its mirror image, a line search, and Metropolis' rule."""
+        """Steps 1 and 2: a trial, its mirror image, a line search, and Metropolis' rule."""
         if has_settled(self.records):
             self.records = []
             return False
@@ -49,16 +47,6 @@ class Annealing(AnnealedMemory):
         return self._judge(context, tried[0])
 
     def _step(self, context: Context) -> Floats:
-        """Eq. 2: back along the last move, by its derivative and by how much it gained."""
-        best, previous = self.best, self.previous
-        derivative = abs(float(directional_derivatives(Points.of([previous]), best)[0]))
-        if not derivative:
-            return self._random_step(context)
-        self.first_derivative = self.first_derivative or derivative
-        reach = derivative / self.first_derivative * cost_ratio(previous, best)
-        return (previous.u - best.u) * reach * context.rng.random(len(best.u))
-
-    def _random_step(self, context: Context) -> Floats:
         """Eq. 32, which needs no derivative."""
         return context.rng.uniform(-1, 1, context.space.dim) * cost_ratio(self.previous, self.best)
 
@@ -71,6 +59,43 @@ class Annealing(AnnealedMemory):
             self.previous = self.opening
         self.records = [*self.records, self.best][-_CYCLES_COMPARED:]
         yield from ()
+
+
+@dataclass(eq=False)
+class Annealing(RandomAnnealing):
+    """HFSA, which steps along its last move and goes uphill only as a last resort.
+
+    Attributes
+    ----------
+    first_derivative : the unit in which Eq. 2 measures the approximate gradient.
+    database : the paper's Pi, the worse designs that Metropolis' rule has accepted.
+    """
+
+    first_derivative: float = 0.0
+    database: list[Point] = field(default_factory=list)
+
+    def _step(self, context: Context) -> Floats:
+        """Eq. 2: back along the last move, by its derivative and by how much it gained."""
+        best, previous = self.best, self.previous
+        derivative = abs(float(directional_derivatives(Points.of([previous]), best)[0]))
+        if not derivative:
+            return super()._step(context)
+        self.first_derivative = self.first_derivative or derivative
+        reach = derivative / self.first_derivative * cost_ratio(previous, best)
+        return (previous.u - best.u) * reach * context.rng.random(len(best.u))
+
+    def _admit(self, trial: Point) -> bool:
+        if not self.best.beats(trial):
+            return super()._admit(trial)
+        self.database.append(trial)
+        return True
+
+    def _close(self, context: Context) -> Search[None]:
+        """Step 4: after a cycle without a gain, go on from the best design of the database."""
+        if self.database and not self.best.beats(self.opening):
+            least, *self.database = Points.of(self.database).ranked()
+            self._replace(least)
+        return super()._close(context)
 
 
 def has_settled(records: list[Point]) -> bool:

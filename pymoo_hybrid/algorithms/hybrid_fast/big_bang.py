@@ -1,4 +1,4 @@
-"""HFBBBC as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the mends."""
+"""HFBBBC as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the readings."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""HFHS as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the mends."""
+"""HFHS as Ficarella et al. print it. `docs/methods/hybrid-fast.md` lists the readings."""
 
 from dataclasses import dataclass, field
 
@@ -8,6 +8,11 @@ from ..lamberti.approximate_gradient import probe_descent_directions, sensitivit
 from ..lamberti.descent_harmony import improvise_downhill, mirrored_memory_step
 from ..lamberti.harmony_rates import HarmonyRates
 from .local_annealing import AnnealedMemory
+
+
+def first_follower(rank: int | None) -> int:
+    """The place from which designs follow a trial of this rank, or one that missed the memory."""
+    return 2 if rank is None else max(rank + 1, 2)
 
 
 @dataclass(eq=False)
@@ -36,21 +41,21 @@ class Harmony(AnnealedMemory):
         if (probe := probes.ranked()[0]).beats(best):
             self._store(probe)
         rank = self._store(trial)
-        if rank is not None:
-            yield from self._approach_best_two(context, max(rank + 1, 2))
+        yield from self._approach_best_two(context, first_follower(rank))
         return self.best.beats(best)
 
     def _approach_best_two(self, context: Context, first: int) -> Search[None]:
         """Eqs. 23 and 24, for the designs from place `first` on."""
-        leaders, rest = self.population.take(slice(first)), self.population.take(slice(first, None))
+        rest = self.population.take(slice(first, None))
         if not len(rest):
             return
-        best, second = leaders.U[:2]
+        best, second = self.population.U[:2]
         fast = best - steepest(rest, self.best).u
         to_best, to_second, along_fast = context.rng.random((3, len(rest), 1))
         U = rest.U + to_best * (best - rest.U) + to_second * (second - rest.U) + along_fast * fast
-        moved = yield Batch(U, "approach")
-        self.population = (leaders + rest.replace(moved.beats(rest), moved)).ranked()
+        # A design that gains moves up, so those after it keep their places.
+        for place, moved in enumerate((yield Batch(U, "approach")), first):
+            self._store(moved, place)
 
     def _sensitivities(self) -> Floats:
         return self.gradient

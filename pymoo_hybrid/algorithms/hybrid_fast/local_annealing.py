@@ -5,22 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...core import Batch, Context, Point, Search
+from ...core import Context, Point, Search
 from ...core.types import Floats
-from ...operators.mirror import mirror
 from ..lamberti.approximate_gradient import landmarks, sensitivities
 from ..lamberti.memory import Memory
 from .metropolis import Metropolis
+from .sweeps import Sweep
 
 _IDLE_SWEEPS = 2
-
-
-def perturb(value: float, derivative: float, draw: float) -> float:
-    """Eq. 6, a step downhill. Eq. 7 puts one that leaves the unit box short of the bound."""
-    moved = value - draw if derivative > 0 else value + draw
-    if moved > 1:
-        return value + (1 - value) * draw
-    return value * draw if moved < 0 else moved
 
 
 @dataclass(eq=False)
@@ -31,11 +23,13 @@ class AnnealedMemory(Memory):
 
     Attributes
     ----------
+    sweep : the moves of the 1-D annealing.
     opening : the best record when the paper's cycle began.
     sweeps_left : the sweeps without a gain that will end the 1-D annealing, or 0 outside it.
     """
 
     metropolis: Metropolis = field(default_factory=Metropolis)
+    sweep: Sweep = field(default_factory=Sweep)
     opening: Point = field(init=False)
     sweeps_left: int = 0
 
@@ -70,19 +64,21 @@ class AnnealedMemory(Memory):
         yield from ()
 
     def _sweep(self, context: Context) -> Search[None]:
-        """Move each variable, the most sensitive first, and mirror each move that fails."""
-        rng, gradient = context.rng, self._sensitivities()
+        """Move each variable, the most sensitive first."""
+        rng, gradient, first = context.rng, self._sensitivities(), self.best
         for variable in np.argsort(-np.abs(gradient), kind="stable"):
-            best, u = self.best, self.best.u.copy()
-            u[variable] = perturb(u[variable], gradient[variable] or rng.normal(), rng.random())
-            tried = yield Batch(u, "1-D annealing")
-            if not tried[0].beats(best):
-                tried += yield Batch(mirror(u, best.u), "1-D annealing")
+            best, derivative = self.best, gradient[variable] or rng.normal()
+            tried = yield from self.sweep.move(best, int(variable), derivative, rng)
             self._judge(context, tried.ranked()[0])
-            if self.best.beats(best):
+            if self.sweep.follows_gains and self.best.beats(best):
                 yield from self._follow_gain(context)
+        if further := (yield from self.sweep.finish(first, self.best, rng)):
+            self._judge(context, further.ranked()[0])
 
     def _judge(self, context: Context, trial: Point) -> bool:
-        """Put a design in the worst one's place if Metropolis' rule accepts it, and say so."""
-        accepted = self.metropolis.accepts(trial, self.best, context.rng)
-        return accepted and self._replace(trial) is not None
+        """Admit a design if Metropolis' rule accepts it, and say so."""
+        return self.metropolis.accepts(trial, self.best, context.rng) and self._admit(trial)
+
+    def _admit(self, trial: Point) -> bool:
+        """Put an accepted design in the worst one's place, and say whether it was new."""
+        return self._replace(trial) is not None

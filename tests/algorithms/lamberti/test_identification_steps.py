@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial.polynomial import polyfromroots, polyint
 
-from pymoo_hybrid.algorithms.hybrid_fast.local_annealing import perturb
 from pymoo_hybrid.algorithms.hybrid_fast.metropolis import Metropolis
+from pymoo_hybrid.algorithms.hybrid_fast.sweeps import perturb
 from pymoo_hybrid.algorithms.lamberti.approximate_gradient import (
     directional_derivatives,
     probe_descent_directions,
@@ -133,10 +133,16 @@ class TestOneVariableMoves:
         assert perturb(0.6, derivative, draw) == pytest.approx(expected)
 
     @given(st.floats(0, 1), st.sampled_from([-3, 3]), st.floats(0, 1))
-    def test_a_move_stays_in_the_box_and_never_leads_uphill(self, value, derivative, draw):
+    def test_a_move_stays_in_the_box_and_leads_uphill_only_from_a_bound(
+        self, value, derivative, draw
+    ):
         moved = perturb(value, derivative, draw)
         assert 0 <= moved <= 1
-        assert (moved - value) * derivative <= 0
+        assert (moved - value) * derivative <= 0 or value in (0, 1)
+
+    @pytest.mark.parametrize(("bound", "derivative", "expected"), [(0, 1, 0.2), (1, -1, 0.8)])
+    def test_from_a_bound_the_move_leads_inwards(self, bound, derivative, expected):
+        assert perturb(bound, derivative, 0.2) == pytest.approx(expected)
 
     def test_an_uphill_memory_step_is_mirrored_and_shortened(self):
         U, draws = np.array([[0.5, 0.5], [0.4, 0.4], [0.9, 0.9]]), np.full(2, 0.75)
