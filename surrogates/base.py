@@ -107,6 +107,12 @@ class Surrogate(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return outputs[0] if self._flat_output else np.stack(outputs, axis=1)
 
 
+def check_as_published(value: Any) -> None:
+    """Raise for any text but "amended", which would otherwise count as true."""
+    if isinstance(value, str) and value != "amended":
+        raise ValueError(f'as_published must be False, True or "amended", not {value!r}.')
+
+
 def validate_table(estimator: BaseEstimator, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     """Check a training table, and record its columns on the estimator."""
     dense = {"dtype": np.float64}

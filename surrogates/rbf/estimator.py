@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state, check_scalar
 
-from ..base import Constant, Surrogate
-from ..types import Floats
+from ..base import Constant, Surrogate, check_as_published
+from ..types import AsPublished, Floats
 from ..warp import Warp
 from .kernels import KERNELS, MAX_DEGREE, least_degree
 from .likelihood import Fit, Fixed
@@ -46,9 +46,9 @@ class PolynomialRBF(Surrogate):
 
     Parameters
     ----------
-    as_published
+    as_published : bool or "amended", default False
         Interpolate with the report's shape, c = 1/N, and choose only among its four kernels and
-        its tails of degree 1 to 6.
+        its tails of degree 1 to 6. It needs no amendment, so "amended" is the same as True.
     kernel
         "multiquadric", "gaussian", "squared_multiquadric", "cubic_multiquadric" or "matern".
     degree
@@ -86,7 +86,7 @@ class PolynomialRBF(Surrogate):
     def __init__(
         self,
         *,
-        as_published: bool = False,
+        as_published: AsPublished = False,
         kernel: str | None = None,
         degree: int | None = None,
         smoothing: float | None = None,
@@ -136,6 +136,7 @@ class PolynomialRBF(Surrogate):
         return gradient
 
     def _check_options(self) -> None:
+        check_as_published(self.as_published)
         if self.kernel not in (None, *KERNELS):
             raise ValueError(f"kernel must be one of {', '.join(KERNELS)}, not {self.kernel!r}")
         check_scalar(self.max_centres, "max_centres", Integral, min_val=3)

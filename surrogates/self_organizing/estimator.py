@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state, check_scalar
 
-from ..base import Constant, Surrogate
+from ..base import Constant, Surrogate, Unwarped, check_as_published
 from ..rbf import PolynomialRBF
-from ..types import Floats, Indices
+from ..types import AsPublished, Floats, Indices
+from ..warp import Warp
 from .network import Network, grow
 from .nodes import KINDS
+from .published import Cascade, grow_cascade
 
 _MOST_ROWS = 4000  # that the layers are grown on; the RBF is given all
 _WIDE = 50  # inputs
@@ -24,7 +26,7 @@ _NEGLIGIBLE = 1e-9
 class Corrected:
     """A network, plus an RBF of its residual on some of the inputs."""
 
-    network: Network
+    network: Network | Cascade
     rbf: PolynomialRBF | None
     rbf_inputs: Indices
 
@@ -36,11 +38,15 @@ class Corrected:
 class SelfOrganizingRegressor(Surrogate):
     """Layers of two-variable nodes, with an RBF on the residual (Moral and Dulikravich).
 
-    The cost grows linearly with the inputs, so it suits wide tables in which few inputs matter,
-    and sums and products of simple terms.
+    The default form's cost grows linearly with the inputs, so it suits wide tables in which few
+    inputs matter, and sums and products of simple terms.
 
     Parameters
     ----------
+    as_published : bool or "amended", default False
+        Follow Dulikravich's report (Eqs. 22 and 23): fit a node to every pair of the last layer's
+        outputs, and keep those that do best on a third of the rows. The cost then grows with the
+        square of the inputs. It needs no amendment, so "amended" is the same as True.
     nodes
         The kinds that a node may be: one or several of "linear", "quadratic", "cubic", "quartic"
         and "rbf".
@@ -50,9 +56,9 @@ class SelfOrganizingRegressor(Surrogate):
         The most nodes in a layer.
     residual_rbf
         Whether to fit a `PolynomialRBF` to what the layers leave. If it does better without them,
-        they are dropped.
+        the default form drops them.
     random_state
-        Seeds the samples that are drawn from a long table.
+        Seeds the samples that are drawn from a long table, and the published form's held-out rows.
 
     Attributes
     ----------
@@ -73,12 +79,14 @@ class SelfOrganizingRegressor(Surrogate):
     def __init__(
         self,
         *,
+        as_published: AsPublished = False,
         nodes: str | Collection[str] = KINDS,
         max_layers: int = 16,
         layer_width: int = 10,
         residual_rbf: bool = True,
         random_state: Any = 0,
     ) -> None:
+        self.as_published = as_published
         self.nodes = nodes
         self.max_layers = max_layers
         self.layer_width = layer_width
@@ -99,11 +107,31 @@ class SelfOrganizingRegressor(Surrogate):
         return list(self.nodes) if several else [str(self.nodes)]
 
     def _check_options(self) -> None:
+        check_as_published(self.as_published)
         if not self._kinds() or any(kind not in KINDS for kind in self._kinds()):
             raise ValueError(f"nodes must be some of {', '.join(KINDS)}, not {self.nodes!r}")
         check_scalar(self.max_layers, "max_layers", Integral, min_val=1)
         check_scalar(self.layer_width, "layer_width", Integral, min_val=1)
         check_scalar(self.residual_rbf, "residual_rbf", (bool, np.bool_))
+
+    def _fit_output(self, x: Floats, y: Floats, counts: Floats, output: int) -> Any:
+        if not self.as_published or np.ptp(y) == 0:
+            return super()._fit_output(x, y, counts, output)
+        warp = Warp.fit(y)  # the report takes no logarithm
+        return Unwarped(self._fit_published(x, warp.forward(y)), warp)
+
+    def _fit_published(self, x: Floats, y: Floats) -> Corrected:
+        rows = check_random_state(self.random_state).permutation(len(x))
+        cascade = grow_cascade(
+            x[rows],
+            y[rows],
+            kinds=self._kinds(),
+            max_layers=self.max_layers,
+            width=self.layer_width,
+        )
+        rbf = PolynomialRBF(as_published=True, random_state=self.random_state)
+        fitted = rbf.fit(x, y - cascade.predict(x)) if self.residual_rbf else None
+        return Corrected(cascade, fitted, np.arange(x.shape[1]))
 
     def _fit_scaled(self, x: Floats, y: Floats, counts: Floats) -> Corrected:
         rows = np.sort(check_random_state(self.random_state).permutation(len(x))[:_MOST_ROWS])
@@ -136,8 +164,10 @@ class SelfOrganizingRegressor(Surrogate):
             rbf.set_params(max_centres=int(np.clip(2.5 * x.shape[1], 500, rbf.max_centres)))
         return rbf.fit(x, y), float(np.sqrt(np.mean((rbf.loo_predictions_ - y) ** 2)))
 
-    def _describe(self, network: Network) -> list[list[tuple[Any, ...]]]:
+    def _describe(self, network: Network | Cascade) -> list[list[tuple[Any, ...]]]:
         names: list[int | str] = [*np.flatnonzero(self._varying).tolist()]
+        if isinstance(network, Cascade):
+            return network.describe(names)
         for depth, layer in enumerate(network.layers):
             names += [f"layer {depth} node {k}" for k in range(len(layer.nodes))]
             names += [f"layer {depth}"]

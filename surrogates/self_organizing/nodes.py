@@ -34,12 +34,22 @@ class Node:
 
     def terms(self, variables: Floats) -> Floats:
         """The value of each term in each row. Polynomials are Legendre's, for conditioning."""
-        values = variables[:, self.pair]
+        return self.terms_of(variables[:, self.pair])
+
+    def terms_of(self, values: Floats) -> Floats:
+        """The terms of any pairs of values, which lie along the last axis."""
         if self.radial:
-            offsets = values[:, :, None] - _CENTRES[self.kept].T
-            return np.sqrt((offsets**2).sum(axis=1) + _RBF_WIDTH**2)
+            offsets = values[..., None] - _CENTRES[self.kept].T
+            return np.sqrt((offsets**2).sum(axis=-2) + _RBF_WIDTH**2)
         powers = legvander(values, 4)
-        return powers[:, 0, _POWERS[self.kept, 0]] * powers[:, 1, _POWERS[self.kept, 1]]
+        return powers[..., 0, _POWERS[self.kept, 0]] * powers[..., 1, _POWERS[self.kept, 1]]
+
+
+def whole_node(kind: str) -> Node:
+    """A node of the first two variables with every term of its kind; an RBF has the coarse grid."""
+    if kind == "rbf":
+        return Node((0, 1), radial=True, kept=np.arange(_COARSE_CENTRES))
+    return polynomial_node((0, 1), [DEGREES[kind]])[0]
 
 
 def polynomial_node(pair: tuple[int, int], degrees: list[int]) -> tuple[Node, list[int]]:

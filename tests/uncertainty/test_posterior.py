@@ -65,6 +65,25 @@ def test_the_published_walk():
     assert_matches(result, FIT, 0.01 * INVERSE)
 
 
+def test_the_amended_walk_is_the_published_one():
+    with pytest.warns(UserWarning, match="have not mixed"):
+        amended, published, default = (
+            sample_posterior(line(sigma=0.1), 80, seed=1, n_warmup=16, as_published=form).samples
+            for form in ("amended", True, False)
+        )
+    assert np.array_equal(amended, published)
+    assert not np.array_equal(amended, default)
+
+
+@pytest.mark.parametrize("text", ["Amended", "false", ""])
+def test_other_text_for_the_form_is_refused_before_any_evaluation(text):
+    problem, calls = line(sigma=0.1), []
+    problem.callback = lambda *arguments: calls.append(arguments)
+    with pytest.raises(ValueError, match=f'as_published must be .* "amended", not {text!r}'):
+        sample_posterior(problem, 80, as_published=text)
+    assert not calls
+
+
 def test_a_prior_that_disagrees_with_the_data():
     result = sample_posterior(line(sigma=0.1), 1000, seed=1, prior={"x1": stats.norm(1, 0.05)})
     covariance = np.linalg.inv(DESIGN.T @ DESIGN / 0.01 + np.diag([0, 400]))

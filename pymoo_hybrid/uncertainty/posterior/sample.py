@@ -13,7 +13,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 from tqdm import tqdm
 
-from ...core.checks import check_count
+from ...core.checks import AsPublished, check_as_published, check_count
 from ...core.types import Floats
 from ...models.regression import check_regressor
 from .chains import Chains, Trace
@@ -37,7 +37,7 @@ def sample_posterior(
     noise: float | str | None = None,
     surrogate: Any = None,
     delayed_acceptance: bool = False,
-    as_published: bool = False,
+    as_published: AsPublished = False,
     evaluator: Evaluator | None = None,
     start: Any = None,
     n_chains: int = 8,
@@ -57,7 +57,8 @@ def sample_posterior(
         calibration that was given no `sigma`.
     surrogate : a scikit-learn regressor that stands in for the model in the chains.
     delayed_acceptance : check what the surrogate accepts against the model, to be exact.
-    as_published : a random walk that never adapts, as in Dulikravich's report.
+    as_published : a random walk that never adapts, as in Dulikravich's report. It needs no
+        amendment, so "amended" is the same as True.
     evaluator : such as a `DurableEvaluator`. Each step of all chains is one batch.
     start : one design or several for the fit to start from.
     n_fit : the evaluations for the fit, which is also the search for other modes.
@@ -72,6 +73,7 @@ def sample_posterior(
     >>> print(round(sample_posterior(level, 500, seed=1).samples.mean()))
     5
     """
+    check_as_published(as_published)
     check_count("n_chains", n_chains, 1)
     check_count("n_samples", n_samples, 1)
     model = Model(problem, evaluator)
@@ -101,7 +103,7 @@ def sample_posterior(
 
         bar.set_description("Warm-up")
         chains = Chains(target, np.resize([mode.centre for mode in modes], (n_chains, dim)), rng)
-        proposal = _warm_up(chains, modes, real.prior.box, n_warmup, as_published)
+        proposal = _warm_up(chains, modes, real.prior.box, n_warmup, bool(as_published))
         if screen is not None:
             chains = Chains(real, chains.U, rng, screen)
             if (lost := np.isinf(chains.log_density)).any():  # the surrogate misled them
