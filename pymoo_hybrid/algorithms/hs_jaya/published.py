@@ -1,4 +1,4 @@
-"""HS-JAYA as Boccaccio et al. print it. `docs/methods/hs-jaya.md` lists the mends."""
+"""HS-JAYA as Boccaccio et al. print it. `docs/methods/hs-jaya.md` lists the readings."""
 
 from dataclasses import dataclass, field
 
@@ -15,6 +15,7 @@ from ..lamberti.memory import Memory, has_converged
 from ..lamberti.rises import rise
 
 _CONVERGED_CYCLES = 3
+_ELITE = 2  # the best designs, which make no JAYA move
 
 
 @dataclass(eq=False)
@@ -42,21 +43,21 @@ class Published(Memory):
         if (probe := probes.ranked()[0]).beats(best):
             self._store(probe)
         rank = self._store(tried.ranked()[0])
-        if rank is not None:
-            yield from self._move_those_below(context, rank, gradient)
+        first = _ELITE if rank is None else max(rank + 1, _ELITE)
+        # A design that gains only moves up, so those still waiting keep their places.
+        for place in range(first, len(self.population)):
+            yield from self._renew(context, place, gradient)
 
         self.rates.compare(before, self.population)
         self.n_converged = self.n_converged + 1 if has_converged(self.population) else 0
         if self.n_converged >= _CONVERGED_CYCLES:
             self._stop_if_converged()
 
-    def _move_those_below(self, context: Context, rank: int, gradient: Floats) -> Search[None]:
+    def _renew(self, context: Context, place: int, gradient: Floats) -> Search[None]:
         """Eq. 26, paid for only where the gradient foretells a gain (Eqs. 27 and 28)."""
-        # A design that gains only moves up, so those still waiting keep their places.
-        for place in range(max(rank + 1, 2), len(self.population)):
-            best, member, worst = self.best, self.population[place], self.population[-1]
-            u = np.clip(jaya_move(member.u, best.u, worst.u, context.rng), 0.0, 1.0)
-            threshold = min(float(gradient @ (member.u - best.u)), rise(member, best))
-            if gradient @ (u - best.u) < threshold:
-                (moved,) = yield Batch(u, "jaya")
-                self._store(moved, place)
+        best, member, worst = self.best, self.population[place], self.population[-1]
+        u = np.clip(jaya_move(member.u, best.u, worst.u, context.rng), 0.0, 1.0)
+        threshold = min(float(gradient @ (member.u - best.u)), rise(member, best))
+        if gradient @ (u - best.u) < threshold:
+            (moved,) = yield Batch(u, "jaya")
+            self._store(moved, place)
