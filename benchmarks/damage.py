@@ -10,7 +10,6 @@ from problems import ASCEDamage, DamageProblem
 from problems.damage import Modes
 from problems.damage.asce import asce_frame
 from pymoo_hybrid import OLUPSGBO
-from pymoo_hybrid.baselines import GBO, UPSO
 
 from .harness import Bench, main, show
 
@@ -23,7 +22,6 @@ CASES = {
     "3% noise, 16 sensors": (0.03, "benchmark", 0.08, 0.10),
     "No damage, 5% noise": (0.05, "all", 0.0, 0.05),
 }
-PUBLISHED = {"OL-UPSGBO": OLUPSGBO, "UPSO": UPSO, "GBO": GBO}
 
 
 def pattern(seed: int) -> dict[int, float]:
@@ -95,19 +93,6 @@ def noise_floor(bench: Bench) -> None:
     show("3% noise and a floor of 1.5% of each mode, 100 analyses", table, 2)
 
 
-def search_as_published(method: str, seed: int) -> dict[str, float]:
-    problem = ASCEDamage(SCENARIO_6, objective="paper")
-    options = {"as_published": True} if method == "OL-UPSGBO" else {}
-    result = minimize(problem, PUBLISHED[method](**options), ("n_eval", 2000), seed=seed)
-    return {"objective": result.F[0]} | errors(result.X, problem.truth)
-
-
-def published(bench: Bench) -> None:
-    rows = bench.run(search_as_published, method=PUBLISHED, seed=bench.seeds(3))
-    table = rows.groupby("method", sort=False)[["objective", "error", "false"]].median()
-    show("Scenario 6 on the paper's objective, 2,000 analyses: medians", table)
-
-
 if __name__ == "__main__":
-    parts = [targets, first_search, withheld, noise_floor, published]
+    parts = [targets, first_search, withheld, noise_floor]
     main({part.__name__: part for part in parts}, __doc__)
