@@ -4,7 +4,10 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 from pymoo_hybrid import LSSOHHSJA
-from pymoo_hybrid.algorithms.lsso.published import has_converged
+from pymoo_hybrid.algorithms.lamberti.memory import has_converged
+from pymoo_hybrid.algorithms.lsso.improvisation import ValueCountingRates, bounded_memory_step
+from pymoo_hybrid.algorithms.lsso.published import Published
+from pymoo_hybrid.algorithms.lsso.reflection import reflected
 from pymoo_hybrid.core import Points
 
 LENGTHS = np.array([1.0, 2.0, 3.0, 4.0])
@@ -108,3 +111,43 @@ def test_a_converged_run_ends_early_and_says_so():
     result = solve(Quartic(), 1000, pop_size=4, sampling=neighbours)
     assert result.n_eval < 30
     assert "harmony memory has converged" in result.message
+
+
+def test_an_overshoot_comes_as_far_inside_the_bound():
+    U = np.array([-0.25, 1.25, 0.0, 1.0, 1e-300, 2.5, -1.25])
+    np.testing.assert_array_equal(reflected(U), [0.25, 0.75, 0.0, 1.0, 1e-300, 0.5, 0.75])
+
+
+def test_no_move_is_clipped_to_a_bound():
+    designs = solve(Chain(), 500).algorithm._driver.context.ledger.entries.U
+    assert 0 < designs.min() < designs.max() < 1
+
+
+def test_the_rates_count_pitch_adjusted_values_and_may_pass_one():
+    rates = ValueCountingRates()
+    rates.count(n_pitched=150, n_downhill=10, dim=200)
+    assert (rates.pitched, rates.trials, rates.downhill) == (151, 152, 1)
+    assert min(rates.draw(np.random.default_rng(0))) > 1
+    rates.count(n_pitched=20, n_downhill=120, dim=200)
+    assert (rates.pitched, rates.trials, rates.downhill) == (171, 153, 2)
+    assert rates.pitch_share == 1
+
+
+def test_the_bound_stands_in_for_a_missing_neighbour():
+    memory, draws = np.array([[0.6], [0.61]]), np.array([0.25])
+    step = bounded_memory_step(memory, np.ones(1), draws, np.random.default_rng(0))
+    assert step == pytest.approx((0.25 - 0.5) * 0.6)
+
+
+@pytest.mark.parametrize(("problem", "saves"), [(Chain(), True), (Bowl(), False)])
+def test_weighing_first_saves_analyses_of_a_linear_cost_and_changes_nothing(
+    problem, saves, monkeypatch
+):
+    def run():
+        return minimize(problem, LSSOHHSJA(as_published=True), ("n_gen", 15), seed=1)
+
+    weighed = run()
+    monkeypatch.setattr(Published, "_is_too_heavy", lambda *arguments: False)
+    unweighed = run()
+    np.testing.assert_array_equal(weighed.pop.get("X"), unweighed.pop.get("X"))
+    assert (weighed.n_eval < unweighed.n_eval) is saves

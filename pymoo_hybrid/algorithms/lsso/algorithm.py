@@ -5,6 +5,7 @@ from ...operators.global_moves import harmony_and_jaya
 from ...strategies.alternation import GlobalMoves
 from ..paper_method import PaperMethod
 from . import published
+from .amended import Amended
 
 
 class LSSOHHSJA(PaperMethod):
@@ -15,8 +16,19 @@ class LSSOHHSJA(PaperMethod):
 
     Parameters
     ----------
-    as_published : follow the paper step by step.
-    pop_size : the size of the harmony memory.
+    as_published : bool or "amended", default False
+        True follows the paper step by step. "amended" makes one change, which brings the method
+        near the paper's weights: on a sizing problem, the constraints' sensitivities steer the
+        trial design. They are `dG`, or else differences. On other problems the two are the same.
+    pop_size : int, optional
+        The size of the harmony memory, 20 if it is not given.
+    **options
+        `sampling`, `repair`, and the options of pymoo's `Algorithm`.
+
+    References
+    ----------
+    S. O. Degertekin, M. Minooei, L. Santoro, B. Trentadue and L. Lamberti, "Large-Scale
+    Truss-Sizing Optimization with Enhanced Hybrid HS Algorithm", Applied Sciences 11, 3270, 2021.
 
     Examples
     --------
@@ -29,7 +41,7 @@ class LSSOHHSJA(PaperMethod):
     published_pop_size = published.POP_SIZE
 
     def _published(self, context: Context, pop_size: int) -> Search[Form]:
-        return published.Published.start(context, pop_size)
+        return (Amended if self._amended else published.Published).start(context, pop_size)
 
     def _global_moves(self) -> GlobalMoves:
         return harmony_and_jaya

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import Batch, Context, Point, Search
+from ...core import Batch, Context, Point, Points, Search
 from ...core.types import Floats
 
 _DIFFERENCE = 1e-6
@@ -37,6 +37,13 @@ class CostGradient:
         if not self._holds_at(point):
             self.vector, self.anchor = (yield from _differences(context, point)), point
         return self.vector
+
+    def is_exact_for(self, points: Points) -> bool:
+        """Whether the cost is linear among these designs, with this gradient."""
+        if self.anchor is None or points.failed.any():
+            return False
+        errors = points.f - points.U @ self.vector
+        return bool(np.ptp(errors) < _LINEAR_TOLERANCE * np.ptp(points.f))
 
     def _holds_at(self, point: Point) -> bool:
         """Whether the gradient predicts this design's cost, as it always does for a linear one."""

@@ -1,4 +1,4 @@
-"""LSSO-HHSJA as Degertekin et al. (2021) print it. `docs/methods/lsso-hhsja.md` lists the mends."""
+"""LSSO-HHSJA as Degertekin et al. (2021) print it. Its page in the manual lists the readings."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -6,14 +6,16 @@ from typing import Self
 import numpy as np
 
 from ...core import Batch, Context, Converged, Point, Points, Search
+from ...core.types import Floats
 from ...local.linear_model import inequalities
 from ...operators.jaya import jaya_move
 from ...operators.mirror import mirror
 from ..lamberti.descent_harmony import improvise_downhill
-from ..lamberti.harmony_rates import HarmonyRates
 from ..lamberti.line_search import search_for_boundary
 from ..lamberti.memory import Memory, has_converged
 from .cost_gradient import CostGradient
+from .improvisation import ValueCountingRates, bounded_memory_step
+from .reflection import reflected
 
 POP_SIZE = 20
 
@@ -23,7 +25,7 @@ class Published(Memory):
     """The harmony memory, best design first, and the history that steers the improvisation."""
 
     gradient: CostGradient = field(init=False)
-    rates: HarmonyRates = field(default_factory=HarmonyRates)
+    rates: ValueCountingRates = field(default_factory=ValueCountingRates)
 
     @classmethod
     def start(cls, context: Context, pop_size: int) -> Search[Self]:
@@ -35,9 +37,7 @@ class Published(Memory):
     def cycle(self, context: Context) -> Search[None]:
         """Improvise one trial design, follow it up, and check for convergence."""
         before = self.population
-        gradient = yield from self.gradient.at(context, self.best)
-        u = improvise_downhill(before.U, gradient, self.rates, context.rng)
-        (trial,) = yield Batch(u, "harmony", complete=True)
+        trial = yield from self._improvise(context)
 
         if self._is_feasible(trial):
             yield from self._follow_feasible(context, trial)
@@ -50,6 +50,20 @@ class Published(Memory):
         if has_converged(self.population):  # Eq. 20
             raise Converged("The harmony memory has converged to one design.")
 
+    def _improvise(self, context: Context) -> Search[Point]:
+        """Step 1: a trial design downhill from the best one."""
+        gradient = yield from self.gradient.at(context, self.best)
+        memory, rng = self.population.U, context.rng
+        u = improvise_downhill(memory, gradient, self.rates, rng, bounded_memory_step)
+        (trial,) = yield Batch(reflected(u), "harmony", complete=True)
+        return trial
+
+    def _is_too_heavy(self, context: Context, u: Floats, rival: Point) -> bool:
+        """Whether a design is known, without an analysis, to be no lighter than a feasible one."""
+        if rival.cv > 0 or not self.gradient.is_exact_for(self.population):
+            return False
+        return bool(self.gradient.vector @ (context.space.snap(u[None])[0] - rival.u) >= 0)
+
     def _is_feasible(self, point: Point) -> bool:
         """The paper's best design is feasible. Until ours is, its violation is the limit."""
         return not point.failed and point.cv <= self.best.cv
@@ -57,8 +71,10 @@ class Published(Memory):
     def _follow_feasible(self, context: Context, trial: Point) -> Search[None]:
         """Case 1, a new best design, and case 2, whose mirror image may be better (Eq. 15)."""
         if not trial.beats(self.best):
-            (image,) = yield Batch(mirror(trial.u, self.best.u, context.rng.random()), "mirror")
-            trial = image if image.beats(trial) else trial
+            u = reflected(mirror(trial.u, self.best.u, context.rng.random()))
+            if not self._is_too_heavy(context, u, trial):
+                (image,) = yield Batch(u, "mirror")
+                trial = image if image.beats(trial) else trial
         yield from self._admit(context, trial)
 
     def _follow_lighter_infeasible(self, context: Context, trial: Point) -> Search[None]:
@@ -70,14 +86,15 @@ class Published(Memory):
                 yield from self._admit(context, found)
                 return
         U = [mirror(trial.u, best.u, rng.random()), jaya_move(trial.u, best.u, second.u, rng)]
-        retreats = yield Batch(np.array(U), ["mirror", "jaya retreat"])
+        retreats = yield Batch(reflected(np.array(U)), ["mirror", "jaya retreat"])
         if not (yield from self._follow_any_feasible(context, retreats)):
             yield from self._try_between_best_two(context)
 
     def _follow_heavier_infeasible(self, context: Context, trial: Point) -> Search[None]:
         """Case 4: mirror, then draw both designs in (Eq. 18), then flee from them (Eq. 19)."""
         best, rng = self.best, context.rng
-        (image,) = yield Batch(mirror(trial.u, best.u, rng.random()), "mirror", complete=True)
+        u = reflected(mirror(trial.u, best.u, rng.random()))
+        (image,) = yield Batch(u, "mirror", complete=True)
         if self._is_feasible(image):
             yield from self._follow_feasible(context, image)
             return
@@ -90,7 +107,7 @@ class Published(Memory):
         if (yield from self._follow_any_feasible(context, nearer)):
             return
         mildest = (Points.of([trial]) + nearer).ranked()[0]
-        fled = yield Batch(jaya_move(trial.u, best.u, mildest.u, rng), "jaya retreat")
+        fled = yield Batch(reflected(jaya_move(trial.u, best.u, mildest.u, rng)), "jaya retreat")
         if (yield from self._follow_any_feasible(context, fled)):
             return
         if self.population[-1].cv > 0:
@@ -120,8 +137,10 @@ class Published(Memory):
         # A design that gains only moves up, so those still waiting keep their places.
         for place in range(max(rank + 1, 2), len(self.population)):
             U = self.population.U
-            (moved,) = yield Batch(jaya_move(U[place], U[0], U[-1], context.rng), "jaya")
-            self._store(moved, place)
+            u = reflected(jaya_move(U[place], U[0], U[-1], context.rng))
+            if not self._is_too_heavy(context, u, self.population[place]):
+                (moved,) = yield Batch(u, "jaya")
+                self._store(moved, place)
 
 
 def _overload(point: Point) -> float:
