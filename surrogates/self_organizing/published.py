@@ -103,5 +103,5 @@ def _fit(node: Node, pairs: Indices, x: Floats, y: Floats, n_held: int) -> tuple
     held, fitted = terms[:, :n_held], terms[:, n_held:]
     normal = fitted.swapaxes(1, 2) @ fitted
     normal += _RIDGE * normal.max(axis=(1, 2), keepdims=True) * np.eye(terms.shape[-1])
-    coefficients = np.linalg.solve(normal, (y[n_held:] @ fitted)[..., None])
+    coefficients = np.linalg.solve(normal, (y[n_held:] @ fitted)[..., None]).astype(np.float64)
     return coefficients[..., 0], np.sum(((held @ coefficients)[..., 0] - y[:n_held]) ** 2, axis=1)
