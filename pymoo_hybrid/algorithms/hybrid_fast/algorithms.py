@@ -44,7 +44,8 @@ class HFSA(_HybridFast):
     References
     ----------
     E. Ficarella, L. Lamberti and S. O. Degertekin, "Mechanical Identification of Materials and
-    Structures with Optical Methods and Metaheuristic Optimization", Materials, 2019, section 2.
+    Structures with Optical Methods and Metaheuristic Optimization", Materials 12, 2133 (2019),
+    section 2.
 
     Examples
     --------
@@ -82,7 +83,8 @@ class HFHS(_HybridFast):
     References
     ----------
     E. Ficarella, L. Lamberti and S. O. Degertekin, "Mechanical Identification of Materials and
-    Structures with Optical Methods and Metaheuristic Optimization", Materials, 2019, section 3.
+    Structures with Optical Methods and Metaheuristic Optimization", Materials 12, 2133 (2019),
+    section 3.
 
     Examples
     --------
@@ -120,7 +122,8 @@ class HFBBBC(_HybridFast):
     References
     ----------
     E. Ficarella, L. Lamberti and S. O. Degertekin, "Mechanical Identification of Materials and
-    Structures with Optical Methods and Metaheuristic Optimization", Materials, 2019, section 4.
+    Structures with Optical Methods and Metaheuristic Optimization", Materials 12, 2133 (2019),
+    section 4.
 
     Examples
     --------
