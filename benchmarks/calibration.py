@@ -14,7 +14,6 @@ import scipy.optimize
 
 import problems
 import pymoo_hybrid
-from pymoo_hybrid import baselines
 
 from .harness import Bench, main, show
 from .peers import cma_es
@@ -53,15 +52,7 @@ RESIDUAL_PEERS = {
     "least_squares": lambda: least_squares,
     "least_squares, logarithms": lambda: partial(least_squares, log=True),
 } | ({"DFO-LS": lambda: dfo_ls} if importlib.util.find_spec("dfols") else {})
-PUBLISHED = {
-    f"{name} as published": partial(kind, as_published=True) for name, kind in PAPERS.items()
-}
-PLAIN = {
-    name: lambda name=name: getattr(baselines, name)() for name in ("SANGR", "HSNGR", "BBBCNGR")
-}
-METHODS: dict[str, Callable[[], Any]] = (
-    PAPERS | RESIDUAL_PEERS | {"CMA-ES": lambda: cma_es} | PUBLISHED | PLAIN
-)
+METHODS: dict[str, Callable[[], Any]] = PAPERS | RESIDUAL_PEERS | {"CMA-ES": lambda: cma_es}
 
 
 def posed(case: str, seed: int) -> Recorder:
@@ -100,7 +91,7 @@ def tabulate(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def measure(bench: Bench, cases: list[str]) -> pd.DataFrame:
-    """The slow and the plain methods get fewer seeds."""
+    """The slow peers get fewer seeds."""
     seeds, quick = bench.seeds(10), [*PAPERS, "least_squares", "least_squares, logarithms"]
     others = [method for method in METHODS if method not in quick]
     runs = bench.run(calls, case=cases, method=quick, seed=seeds)

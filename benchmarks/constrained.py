@@ -13,7 +13,6 @@ from .recorder import Recorder
 
 METHODS = {
     "LSSOHHSJA": LSSOHHSJA,
-    "As published": lambda: LSSOHHSJA(as_published=True),
     "SLSQP, restarted": lambda: slsqp,
     "DE": DE,
     "ISRES": ISRES,

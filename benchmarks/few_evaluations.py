@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from pymoo.optimize import minimize
 
-import problems
-from pymoo_hybrid import H1, H2, H3, MOHO
+from pymoo_hybrid import H3, MOHO
 from surrogates import PolynomialRBF
 
 from . import moho, peers
@@ -37,20 +36,6 @@ def ranks(bench: Bench) -> None:
     means.loc["All runs"] = table.mean()
     means.loc["Held-out functions only"] = table.query("function in @bbob.HELD_OUT").mean()
     show("Mean rank after 30 evaluations a variable", means)
-
-
-def lowest(problem: str, method: str, as_published: bool, seed: int) -> dict[str, float]:
-    algorithm = {"H1": H1, "H2": H2, "H3": H3}[method](as_published=as_published)
-    return {"f": Recorder(getattr(problems, problem)(), 300).solve(algorithm, seed).best}
-
-
-def report_functions(bench: Bench) -> None:
-    names, seeds = ["Levy", "Griewank", "Rosenbrock", "MieleCantrell"], bench.seeds(3)
-    axes = {"problem": names, "method": ["H1", "H2", "H3"], "as_published": [False, True]}
-    runs = bench.run(lowest, **axes, seed=seeds)
-    runs["method"] += np.where(runs["as_published"], " as published", "")
-    table = runs.groupby(["method", "problem"], sort=False)["f"].median().unstack(sort=False)
-    show(f"Median lowest value after 300 evaluations, {len(seeds)} seeds", table, 2)
 
 
 def front_ratios(problem: str, seed: int) -> dict[str, float]:
@@ -84,4 +69,4 @@ def fronts(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    main({"ranks": ranks, "functions": report_functions, "fronts": fronts}, __doc__)
+    main({"ranks": ranks, "fronts": fronts}, __doc__)

@@ -16,16 +16,11 @@ from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
-from pymoo.operators.crossover.pntx import TwoPointCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
-from pymoo.problems import get_problem
 from pymoo.termination import get_termination
 from pymoo.util.ref_dirs import get_reference_directions
 
 from pymoo_hybrid import MOHO
-from pymoo_hybrid.analysis import Coverage
 from pymoo_hybrid.tables.wording import counted
 
 from .harness import Bench, geometric_mean, main, show
@@ -37,14 +32,14 @@ RESELECTED = "Peer, our selection"
 CHECKPOINTS = [200, 400, 600, 800, 1000, 1250, 1600, 2000, 2500, 3200, 4000, 5000]
 
 
-def build(method: str, n_obj: int, **options: Any) -> Algorithm:
-    if method.startswith("MOHO"):
-        return MOHO(as_published=method != "MOHO", sampling=options.get("sampling"))
+def build(method: str, n_obj: int) -> Algorithm:
+    if method == "MOHO":
+        return MOHO()
     if method == "NSGA-III":
         partitions = {2: 99, 3: 12, 5: 4, 8: 2}[n_obj]  # the most directions that 100 designs fill
         directions = get_reference_directions("das-dennis", n_obj, n_partitions=partitions)
         return NSGA3(directions, pop_size=100)
-    return {"NSGA-II": NSGA2, "SPEA2": SPEA2, "SMS-EMOA": SMSEMOA}[method](pop_size=100, **options)
+    return {"NSGA-II": NSGA2, "SPEA2": SPEA2, "SMS-EMOA": SMSEMOA}[method](pop_size=100)
 
 
 def igd_plus(problem: str, F: np.ndarray | None) -> float:
@@ -105,7 +100,7 @@ def quality(bench: Bench) -> None:
 
     # Exact hypervolume contributions take hours in more than three objectives.
     few = [name for name, build_problem in SUITE.items() if build_problem().n_obj <= 3]
-    methods, some = ["MOHO published", "NSGA-III"], seeds[:3]
+    methods, some = ["NSGA-III"], seeds[:3]
     others = [
         bench.run(scores, method=methods, seed=some, **axes),
         bench.run(scores, method=["SMS-EMOA"], seed=some, **axes | {"problem": few}),
@@ -153,41 +148,5 @@ def cost(bench: Bench) -> None:
     show("Processor time and memory", pd.DataFrame(rows).T)
 
 
-def zdt_run(problem: str, method: str, seed: int) -> dict[str, Any]:
-    binary = {
-        "sampling": BinaryRandomSampling(),
-        "crossover": TwoPointCrossover(),
-        "mutation": BitflipMutation(),
-    }
-    algorithm = build(method, 2, **(binary if problem == "zdt5" else {}))
-    result = minimize(get_problem(problem), algorithm, ("n_eval", 25000), seed=seed)
-    return {"F": result.F, "shares": result.steps["share"] if "MOHO" in method else None}
-
-
-def report(bench: Bench) -> None:
-    """The report's comparison: ZDT1-6 as they are, 25,000 evaluations, the cover function."""
-    seeds, problems, ours = bench.seeds(3), [f"zdt{k}" for k in range(1, 7)], "MOHO published"
-    runs = bench.run(zdt_run, problem=problems, method=[ours, "MOHO", *PEERS], seed=seeds)
-    fronts = runs.groupby(["problem", "method"])["F"].agg(list)
-
-    def cover(problem: str, first: str, second: str) -> float:
-        return np.mean(
-            [Coverage(B)(A) for A in fronts[problem, first] for B in fronts[problem, second]]
-        )
-
-    table = {
-        f"{first} against {second}": {
-            problem: f"{cover(problem, first, second):.2f} / {cover(problem, second, first):.2f}"
-            for problem in problems
-        }
-        for first in (ours, "MOHO")
-        for second in PEERS
-    }
-    show(f"C(A, B) / C(B, A), mean over all pairs of {len(seeds)} runs", pd.DataFrame(table).T)
-    published = runs[runs["method"] == ours]
-    shares = pd.DataFrame(list(published["shares"]), index=published["problem"])
-    show("The published form's share of evaluations", shares.groupby("problem").mean().T, 2)
-
-
 if __name__ == "__main__":
-    main({"cost": cost, "quality": quality, "long": long_runs, "report": report}, __doc__)
+    main({"cost": cost, "quality": quality, "long": long_runs}, __doc__)

@@ -59,12 +59,11 @@ def targets(bench: Bench) -> None:
     show(f"Analyses to the target weight, {len(seeds)} seeds", table)
 
 
-def _whole_run(case: tuple[str, bool], as_published: bool, seed: int) -> dict[str, Any]:
+def _whole_run(case: tuple[str, bool], seed: int) -> dict[str, Any]:
     problem, start = getattr(problems, case[0])(gradients=case[1]), time.process_time()
-    budget = TARGETS[case[0], False][1] if as_published else TARGETS[case][1]
-    result = minimize(problem, LSSOHHSJA(as_published=as_published), ("n_eval", budget), seed=seed)
+    result = minimize(problem, LSSOHHSJA(), ("n_eval", TARGETS[case][1]), seed=seed)
     return {
-        "name": f"{case[0]}, as published" if as_published else label(*case),
+        "name": label(*case),
         "Analyses": result.n_eval,
         "Weight (kg)": "none feasible" if result.F is None else f"{result.F[0]:,.1f}",
         "Seconds": time.process_time() - start,
@@ -72,16 +71,15 @@ def _whole_run(case: tuple[str, bool], as_published: bool, seed: int) -> dict[st
     }
 
 
-def whole_run(run: tuple[tuple[str, bool], bool], seed: int) -> dict[str, Any]:
+def whole_run(case: tuple[str, bool], seed: int) -> dict[str, Any]:
     """In a process of its own, so that the peak memory is this run's."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_whole_run, *run, seed).result()
+        return pool.submit(_whole_run, case, seed).result()
 
 
 def whole_budgets(bench: Bench) -> None:
-    cases = [(case, False) for case in TARGETS] + [(case, True) for case in TARGETS if case[1]]
-    runs = bench.run(whole_run, run=cases, seed=bench.seeds(1))
-    show("Runs of the whole budget", runs.drop(columns="run").set_index("name"))
+    runs = bench.run(whole_run, case=TARGETS, seed=bench.seeds(1))
+    show("Runs of the whole budget", runs.drop(columns="case").set_index("name"))
 
 
 def classic_run(truss: str, sensitivities: bool, seed: int) -> dict[str, Any]:

@@ -1,0 +1,186 @@
+"""Sections 5.2 to 5.4: the laminate, the panel and the pericardium."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...harness import Bench, show
+from ..verdicts import FORMS, judged, show_verdicts, untried
+from .figures import convergence
+from .printed import (
+    HYBRIDS,
+    LAMINATE,
+    NO_GRADIENT,
+    PANEL,
+    PERICARDIUM,
+    PERICARDIUM_90_DESIGNS,
+    Printed,
+)
+from .rows import at_most, other_optimisers
+from .runs import CASES, Trial
+
+Table = Mapping[str, Printed]
+OWN_FORMS = "published", "amended"
+OTHERS = "SA-Grad, MATLAB's SQP, ANSYS"
+ERROR = "mean error of the parameters, %"
+CUT = 4  # the pericardium's lesser rows get this many times fewer analyses than the paper's
+
+
+def misfit(trial: Trial, method: str, analyses: int, form: str = "published") -> str:
+    return f"{100 * trial.median('cost', method, analyses, form):.2g}%"
+
+
+def hybrid_rows(
+    trial: Trial, table: Table, why_not: Callable[[str], str] = lambda method: ""
+) -> list[dict[str, Any]]:
+    return [
+        at_most(name, table[name], trial.medians("mean", name, table[name].analyses), why_not(name))
+        for name in HYBRIDS
+    ]
+
+
+def baseline_rows(trial: Trial, table: Table) -> list[dict[str, Any]]:
+    rows = []
+    for method, printed in table.items():
+        if method not in HYBRIDS:
+            error = trial.median("mean", method, printed.analyses)
+            why_not = f"its misfit is still {misfit(trial, method, printed.analyses)}"
+            rows.append(at_most(method, printed, {"published": error}, why_not))
+    return rows
+
+
+def lead_row(trial: Trial, table: Table) -> dict[str, Any]:
+    """The paper has each hybrid ahead of its variant without gradients, which runs for longer."""
+
+    def error(method: str, form: str = "published") -> float:
+        return trial.median("mean", method, table[method].analyses, form)
+
+    pairs = list(zip(HYBRIDS, NO_GRADIENT, strict=True))
+    ahead = {form: sum(error(a, form) < error(b) for a, b in pairs) for form in OWN_FORMS}
+    result, why_not = "Hybrids ahead of their NGR variant", "none of the six has converged"
+    return judged(result, len(pairs), ahead, lambda count: count == len(pairs), why_not)
+
+
+def residual_row(printed: str) -> dict[str, Any]:
+    return untried("Residual of the measurements", printed, "they are not published")
+
+
+def curves(trial: Trial, table: Table) -> dict[str, dict[str, pd.DataFrame]]:
+    panels = {
+        form.capitalize(): {name: trial.runs(name, table[name].analyses, form) for name in HYBRIDS}
+        for form in OWN_FORMS
+    }
+    plain = {name: trial.runs(name, table[name].analyses) for name in (*NO_GRADIENT, "Jaya")}
+    return panels | {"Baselines": plain}
+
+
+def laminate(bench: Bench) -> None:
+    trial = Trial(bench, "laminate", designs=10)
+    rows = [*hybrid_rows(trial, LAMINATE), *baseline_rows(trial, LAMINATE)]
+    rows += [lead_row(trial, LAMINATE), residual_row("0.55-0.64"), other_optimisers(OTHERS)]
+    show_verdicts(f"Table 1, laminate: {ERROR} ({trial.seeds})", rows, "ficarella-laminate")
+    convergence("laminate", curves(trial, LAMINATE))
+
+    absolute = replace(trial, case="laminate, absolute")
+    title = f"Laminate fitted by absolute differences: {ERROR} ({trial.seeds})"
+    show_verdicts(title, hybrid_rows(absolute, LAMINATE), "ficarella-laminate-absolute")
+
+
+def change_of_shape() -> float:
+    """The largest relative change in the panel's buckled shape when all its moduli double."""
+    problem = CASES["panel"]()
+    doubled = problem.truth * [2, 2, 2, 1, 1, 1, 1]
+    ratios = problem.predict(doubled) / problem.predict(problem.truth)
+    return float(np.abs(ratios[-len(problem.control_points) :] - 1).max())
+
+
+def panel_remedies(bench: Bench) -> None:
+    """What it takes to reach the paper's error from the scalar cost alone."""
+    analyses, goal = PANEL["HFSA"]
+    remedies = [
+        ("HFSA", "panel", analyses),
+        ("HFSA", "panel, logarithms", analyses),
+        ("HFSA", "panel, logarithms", 3 * analyses),
+        ("SLSQP", "panel", analyses),
+        ("SLSQP", "panel, logarithms", analyses),
+    ]
+    rows = []
+    for method, case, budget in remedies:
+        errors = Trial(bench, case, designs=15).runs(method, budget, "amended")["mean"]
+        rows.append(
+            {
+                "Method": "HFSA, amended" if method == "HFSA" else "SciPy's SLSQP, restarted",
+                "Constants": "logarithms" if "logarithms" in case else "linear",
+                "Analyses": f"{budget:,}",
+                "Median error, %": errors.median(),
+                f"Runs within {goal}%": f"{(errors <= goal).sum()} of {len(errors)}",
+            }
+        )
+    table = pd.DataFrame(rows).set_index("Method")
+    show("The panel from the scalar cost alone", table, key="ficarella-panel-remedies")
+
+
+def panel(bench: Bench) -> None:
+    trial = Trial(bench, "panel", designs=15)
+
+    def why_not(method: str) -> str:
+        left = misfit(trial, method, PANEL[method].analyses, "amended")
+        return f"the amended sweeps stall at a misfit of {left}"
+
+    shape = (
+        "the shape cannot determine them: when all three double, it changes by "
+        f"{change_of_shape():.0e} of itself"
+    )
+    rows = [*hybrid_rows(trial, PANEL, why_not), *baseline_rows(trial, PANEL)]
+    rows += [lead_row(trial, PANEL), untried("Moduli from the shape alone", "0.0-0.7", shape)]
+    rows += [residual_row("1.6-2.1"), other_optimisers(OTHERS)]
+    show_verdicts(f"Table 2, panel: {ERROR} ({trial.seeds})", rows, "ficarella-panel")
+    panel_remedies(bench)
+    convergence("panel", curves(trial, PANEL))
+
+
+def shortened(table: Table) -> Table:
+    return {name: Printed(analyses // CUT, error) for name, (analyses, error) in table.items()}
+
+
+def pericardium_row(
+    trial: Trial, method: str, printed: Printed, forms: tuple[str, ...]
+) -> dict[str, Any]:
+    errors = {form: trial.median("mean", method, printed.analyses, form) for form in forms}
+    fit = misfit(trial, method, printed.analyses, "amended" if "amended" in forms else "published")
+    why_not = f"these constants fit to {fit}, where the paper's fit to 1.1-1.7%"
+    return at_most(method, printed, errors, why_not)
+
+
+def pericardium(bench: Bench) -> None:
+    trial = Trial(bench, "pericardium", designs=30, amended_seeds=1, other_seeds=1)
+    full = PERICARDIUM["HFHS"]
+    rows = [pericardium_row(trial, "HFHS", full, tuple(FORMS)), residual_row("1.1-1.7")]
+    rows.append(other_optimisers(f"{OTHERS}, adaptive HS, BBBC-UBS"))
+    show_verdicts(f"Table 3, pericardium: {ERROR} ({trial.seeds})", rows, "ficarella-pericardium")
+
+    large, sizes = replace(trial, designs=90), shortened(PERICARDIUM_90_DESIGNS)
+    rest = {name: row for name, row in shortened(PERICARDIUM).items() if name != "HFHS"}
+    rows = [
+        pericardium_row(trial, name, row, OWN_FORMS if name in HYBRIDS else ("published",))
+        for name, row in rest.items()
+    ]
+    for name, printed in sizes.items():
+        row = pericardium_row(large, name, printed, OWN_FORMS)
+        rows.append(row | {"Result": f"{row['Result']}, 90 designs"})
+    title = f"The rest of Table 3, and Table 4, cut to 1/{CUT} of the paper's analyses: {ERROR}"
+    show_verdicts(f"{title} ({trial.seeds})", rows, "ficarella-pericardium-cut")
+
+    panels = {
+        "HFHS": {form: trial.runs("HFHS", full.analyses, form) for form in FORMS},
+        "Amended, 90 designs": {
+            name: large.runs(name, sizes[name].analyses, "amended") for name in HYBRIDS
+        },
+        "Baselines": {
+            name: trial.runs(name, rest[name].analyses) for name in rest if name not in HYBRIDS
+        },
+    }
+    convergence("pericardium", panels)
