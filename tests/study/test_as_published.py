@@ -47,6 +47,6 @@ def test_an_amended_study_runs_the_amended_form(write, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("text", ["amend", "false"])
 def test_other_text_is_refused_with_its_place(write, name, text):
-    place = r"study\.toml, line 3, at algorithm"
+    place = r"study\.toml, line 7, at algorithm\.options\.as_published"
     with pytest.raises(StudyError, match=f'{place}: as_published .*"amended", not {text!r}'):
         load_study(write(name, text))

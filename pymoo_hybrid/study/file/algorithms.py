@@ -1,5 +1,7 @@
 """The [algorithm] of a study: finding it by name, and running it within the budget."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -30,7 +32,7 @@ def read_algorithm(
     kinds = CATALOGUE | _STOCK
     kind = kinds[section.choice("name", kinds, "AutoHybrid")]
     given = section.section("options")
-    with section.blamed():
+    with section.blamed(), _option_blamed(given):
         if issubclass(kind, HybridAlgorithm):
             given.allow(*sorted(kind._option_names() - set(Options.__annotations__)))
             algorithm = kind(sampling=start, **given.values)
@@ -56,6 +58,17 @@ def drive(algorithm: Algorithm, budget: int) -> None:
             break
         algorithm.tell(infills=designs)
     algorithm.finalize()
+
+
+@contextmanager
+def _option_blamed(given: Section) -> Iterator[None]:
+    """Place an error at the option with whose name it begins."""
+    try:
+        yield
+    except ValueError as error:
+        if (option := str(error).partition(" ")[0]) in given.values:
+            raise given.error(str(error), option) from error
+        raise
 
 
 def _stock_options(kind: type, given: Section, problem: Problem, start: Any) -> dict[str, Any]:
