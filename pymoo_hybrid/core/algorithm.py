@@ -1,5 +1,6 @@
 """The base class, which makes a method written as cycles into a pymoo algorithm."""
 
+import copy
 import inspect
 import itertools
 import warnings
@@ -7,8 +8,10 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, ClassVar, Generic, Self, TypedDict, Unpack
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
+from pymoo.core.meta import Meta
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
@@ -16,17 +19,20 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from .budget import Plan, evaluation_limit
-from .checks import refuse_unknown
+from .checks import check_copyable, refuse_unknown
 from .context import Context
 from .driver import Driver, S
 from .ledger import Ledger
 from .points import Points, Search
-from .result import HybridResult, worst_constraint
+from .repair import refuse_permutations
+from .result import HybridResult, loose_equality, worst_constraint
 from .space import SearchSpace
+from .termination import default_termination
 from .warm_start import implied_vtype, read_warm_start
 
 _IDLE_CYCLES_TO_RESTART = 10
 _IDLE_CYCLES_TO_STOP = 200
+_VIEWS = "opt", "pop", "_shown"
 
 
 class Options(TypedDict, total=False):
@@ -59,6 +65,14 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     archive: Any
     problem: Any
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        if issubclass(cls, Meta):
+            raise TypeError(
+                f"pymoo's {cls.__name__} cannot wrap this algorithm, whose searches judge each "
+                "result once and handle constraints themselves. Pass the algorithm as it is."
+            )
+        super().__init_subclass__(**options)
+
     def __init__(self, **options: Unpack[Options]) -> None:
         refuse_unknown(options, self._option_names(), type(self).__name__)
         self.sampling = options.pop("sampling", None)
@@ -90,6 +104,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         if self.output is None and options.get("output") is None:
             output = MultiObjectiveOutput if problem.n_obj > 1 else SingleObjectiveOutput
             options["output"] = output()
+        if options.get("termination", self.termination) is None:
+            options["termination"] = default_termination(problem.n_obj)
         try:
             return super().setup(problem, verbose or self.verbose, progress, **options)
         except Exception:
@@ -105,15 +121,22 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         if evaluation_limit(self.termination) < 1:
             raise ValueError("The budget must be at least one evaluation.")
         self._check_options()
+        if self.save_history:
+            check_copyable(problem)
         space = SearchSpace(problem, implied_vtype(self.sampling))
         warm_start = read_warm_start(self.sampling, problem, space)
+        operators = [getattr(self, name, None) for name in ("sampling", "crossover", "mutation")]
+        refuse_permutations(operators, space.values(warm_start.U), self.repair, problem, space)
         ledger = Ledger(space, problem.n_obj)
         ledger.append(warm_start.known)
-        context = Context(problem, space, ledger, self.random_state, warm_start, self.sampling)
+        rng = self.random_state
+        context = Context(problem, space, ledger, rng, warm_start, self.sampling, self.repair)
         self._driver: Driver[S] = Driver(self, context)
         self._outputs = list(self.evaluator.evaluate_values_of)
         self._asked: Population | None = None
-        self._n_eval_when_asked = 0
+        self._awaits_tell = False
+        # An evaluator that has served another run must not charge its calls to this one.
+        self._n_eval_when_asked = self.evaluator.n_eval = 0
         self._plan = Plan()
         self._forget_views()
 
@@ -125,7 +148,14 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     def _initialize_infill(self) -> Population:
         return self._infill()
 
+    def ask(self) -> Population:
+        if self._awaits_tell:
+            warnings.warn("Until tell() is called, ask() gives the same designs.", stacklevel=2)
+        self._awaits_tell = True
+        return super().ask()
+
     def _infill(self) -> Population:
+        self._admit_strangers()
         self._find_work()
         self.n_iter = self._driver.context.generation
         order = self._driver.order
@@ -142,6 +172,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         told = self._asked if infills is None else infills
         self.off = told = Population.create(told) if isinstance(told, Individual) else told
         self.evaluator.evaluate_values_of = self._outputs
+        self._awaits_tell = False
+        self._admit_strangers()
         if len(told):
             self._driver.receive(told)
             self._forget_views()
@@ -162,8 +194,21 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     def next(self) -> None:
         # Unlike pymoo's, this does not read `opt`, which may be costly to select.
         infills = self.infill()
+        # pymoo copies arrays for the model, but lets it edit the dictionaries of named variables.
+        named = [(one, copy.copy(one.X)) for one in infills if isinstance(one.X, dict)]
         self.evaluator.eval(self.problem, infills, algorithm=self)
+        for individual, design in named:
+            individual.X = design
         self._advance(infills)
+
+    def run(self) -> HybridResult:
+        if self.is_initialized and not self.has_next():
+            warnings.warn(
+                "This run has ended, and `minimize` ignores a new termination for it. To go on, "
+                'set algorithm.termination = get_termination("n_eval", n).',
+                stacklevel=2,
+            )
+        return super().run()
 
     def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
         self._advance(infills)
@@ -196,8 +241,22 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
             context.generation += 1
         if len(context.ledger):
             self._post_advance()
+            self._admit_strangers()
         if self._evaluations_left() < 1:
             self.termination.perc = max(self.termination.perc, 1.0)
+
+    def _admit_strangers(self) -> None:
+        """Enter in the ledger the designs that the user has put into `pop`."""
+        if (pop := vars(self).get("pop")) is None:
+            return
+        own = set(map(id, vars(self).get("_shown", ())))
+        if strangers := [one for one in pop if id(one) not in own]:
+            context = self._driver.context
+            given = read_warm_start(strangers, context.problem, context.space)
+            if len(given.known.cv) < len(given.U):
+                raise ValueError("Evaluate designs before you add them to algorithm.pop.")
+            self._driver.enter(given.known.take(np.flatnonzero(context.novel(given.U))))
+            self._forget_views()
 
     def _stop(self, reason: str) -> None:
         self.message = reason
@@ -225,13 +284,15 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     def pop(self) -> Population:
         """The method's current population."""
         state = self._driver.state
-        return _population(state.population if state else self._driver.context.ledger.since(0))
+        points = state.population if state else self._driver.context.ledger.since(0)
+        self._shown = points.individuals
+        return _population(points)
 
     def _set_optimum(self) -> None:
         """`opt` looks after itself."""
 
     def _forget_views(self) -> None:
-        for name in ("opt", "pop"):
+        for name in _VIEWS:
             self.__dict__.pop(name, None)
 
     def result(self) -> HybridResult:
@@ -252,6 +313,9 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
             result.message += f" {fault}"
             if result.opt is None:
                 warnings.warn(fault, stacklevel=2)
+        elif self.opt is not None and (doubt := loose_equality(self.opt[0], context.ledger)):
+            result.message += f" {doubt}"
+            warnings.warn(doubt, stacklevel=2)
         return result
 
     def _reason_for_ending(self) -> str:
@@ -273,7 +337,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         return {*own, *Options.__annotations__}
 
     def __getstate__(self) -> dict[str, Any]:
-        views = ("opt", "pop") if hasattr(self, "_driver") else ()
+        views = _VIEWS if hasattr(self, "_driver") else ()
         return {name: value for name, value in vars(self).items() if name not in views}
 
 

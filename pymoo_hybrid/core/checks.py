@@ -1,5 +1,6 @@
 """Checks of options, with messages that name the option."""
 
+import copy
 import difflib
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
@@ -28,6 +29,18 @@ def check_range(name: str, value: Any, low: float, high: float) -> None:
     """Raise unless the option is a number from `low` to `high`."""
     if not isinstance(value, Real) or not low <= float(value) <= high:
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+
+
+def check_copyable(problem: Any) -> None:
+    """Raise now what `save_history` would raise once the first generation is paid for."""
+    try:
+        copy.deepcopy(problem)
+    except TypeError as error:
+        raise TypeError(
+            f"save_history copies the problem in every generation, and this one cannot be copied: "
+            f"{error}. Name that attribute in the problem's exclude_from_serialization, or use "
+            "result.convergence or a callback."
+        ) from error
 
 
 def check_as_published(value: Any) -> None:

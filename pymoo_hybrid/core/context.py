@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
 
 from .ledger import Ledger
 from .points import Batch, Points, Search
+from .repair import refuse_permutations
 from .space import SearchSpace
 from .types import Floats, Mask
-from .warm_start import WarmStart
+from .warm_start import WarmStart, natural_start
 
 Sampler = Callable[[int, int, np.random.Generator], Floats]
 """Makes an array of shape (count, dim) in the unit box."""
@@ -57,6 +59,7 @@ class Context:
     rng: np.random.Generator
     warm_start: WarmStart
     sampling: Any = None
+    repair: Repair | None = None
     generation: int = 1
     notes: list[dict[str, Any]] = field(default_factory=list)
     horizon: float = math.inf
@@ -78,9 +81,11 @@ class Context:
             U = self.warm_start.U
             if callable(self.sampling):
                 drawn = self.sampling(self.problem, size, random_state=self.rng)
-                U = self.space.unit(self.space.read(drawn.get("X")))
-            if natural and (x0 := getattr(self.problem, "x0", None)) is not None:
-                U = np.vstack([U, self.space.unit(self.space.read([x0]))])
+                values = self.space.read(drawn.get("X"))
+                refuse_permutations([], values, self.repair, self.problem, self.space)
+                U = self.space.unit(values)
+            if natural:
+                U = np.vstack([U, natural_start(self.problem, self.space)])
         if len(U) < size:
             U = np.vstack([U, self.sample(size - len(U), sampler)])
         return (yield Batch(U, "start"))

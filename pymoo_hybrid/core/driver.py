@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from pymoo.core.population import Population
-from pymoo.core.repair import Repair
 from threadpoolctl import ThreadpoolController
 
 from .context import Context
@@ -41,8 +40,6 @@ S = TypeVar("S", bound=State)
 
 
 class Method(Protocol[S]):
-    repair: Repair | None
-
     def _start(self, context: Context) -> Search[S]: ...
 
     def _cycle(self, context: Context, state: S) -> Search[None]: ...
@@ -109,12 +106,17 @@ class Driver(Generic[S]):
     def receive(self, told: Population) -> None:
         """Enter results, and run the cycle on to its next unknown design or its end."""
         order = self.order
-        if order is None or self._checkpoint is None:
+        if order is None:
             raise RuntimeError("No designs are waiting for results: call ask() before tell().")
-        entries = order.entries(told)
-        self._checkpoint.results.append(entries)
+        self.enter(order.entries(told))
+
+    def enter(self, entries: Entries) -> None:
+        """Add rows to the ledger, between cycles or within one."""
+        waiting = self.order is not None
         self.context.ledger.append(entries)
-        self._run_on()
+        if waiting and self._checkpoint is not None:
+            self._checkpoint.results.append(entries)
+            self._run_on()
 
     def _launch(self, restart: bool) -> None:
         if self.state is None or restart:
@@ -134,7 +136,7 @@ class Driver(Generic[S]):
             with _one_thread():
                 while (order := self._order) is None or not order.outstanding():
                     batch = next(search) if order is None else search.send(order.results())
-                    self._order = Order(batch, self.context, self._method.repair)
+                    self._order = Order(batch, self.context)
         except StopIteration as end:
             self.state = end.value or self.state
             self._checkpoint = self._order = None

@@ -1,7 +1,8 @@
 """One batch on its way from a search to the model and back."""
 
+import warnings
+
 import numpy as np
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 
@@ -9,14 +10,15 @@ from .context import Context
 from .ledger import Entries
 from .outcomes import read_outcomes
 from .points import Batch, Points
+from .repair import repaired
 from .space import row_keys
-from .types import Floats, objects
+from .types import Floats, Indices, objects
 
 
 class Order:
     """A batch as valid designs, of which only the unknown ones are handed out, each once."""
 
-    def __init__(self, batch: Batch, context: Context, repair: Repair | None) -> None:
+    def __init__(self, batch: Batch, context: Context) -> None:
         self._context = context
         self.gradients = batch.gradients
         self._complete = batch.complete
@@ -30,8 +32,8 @@ class Order:
         if exact := context.warm_start.exact:
             for slot, key in enumerate(self._keys):
                 self._values[slot] = exact.get(key, self._values[slot])
-        if repair is not None:
-            self._repair(repair)
+        if context.repair is not None:
+            self._repair(context.repair)
 
     def outstanding(self) -> list[int]:
         """The slots of the batch that still need an evaluation."""
@@ -49,12 +51,12 @@ class Order:
     def population(self, limit: float) -> Population:
         """At most `limit` of the outstanding designs, for pymoo to evaluate."""
         slots = self.outstanding()
-        return self._population(self._values[slots[: int(min(limit, len(slots)))]])
+        return self._context.space.population(self._values[slots[: int(min(limit, len(slots)))]])
 
     def entries(self, told: Population) -> Entries:
         """The ledger's rows for evaluated designs, which may come in any order and in parts.
 
-        A design that the caller changed after asking takes the place of one that was asked for.
+        A design that the caller changed after asking takes the place of the nearest one asked for.
         """
         context, space = self._context, self._context.space
         values = space.read([individual.X for individual in told])
@@ -67,10 +69,15 @@ class Order:
                 f"{changed.sum() - len(waiting)} of the told designs were not asked for, or were "
                 "told already. To bring in other results, pass them as sampling=."
             )
-        slots[changed] = list(waiting.values())[: changed.sum()]
         U = self._U[slots]
         if changed.any():
             U[changed] = space.unit(values[changed])
+            slots[changed] = self._nearest(U[changed], np.array(list(waiting.values())))
+            for fault in filter(None, map(space.fault, values[changed])):
+                warnings.warn(
+                    f"In a told design, {fault}. If the model edits its argument, copy it first.",
+                    stacklevel=2,
+                )
         return Entries(
             U,
             *read_outcomes(context.problem, list(told)),
@@ -86,12 +93,12 @@ class Order:
         ledger = self._context.ledger
         return ledger.points(np.array([ledger.index[key] for key in self._keys], dtype=np.intp))
 
-    def _population(self, values: Floats) -> Population:
-        config = Individual.default_config()
-        individuals = [Individual(config) for _ in range(len(values))]
-        for individual, x in zip(individuals, self._context.space.designs(values), strict=True):
-            individual.X = x
-        return objects(individuals).view(Population)
+    def _nearest(self, U: Floats, slots: Indices) -> Indices:
+        """A slot for each design, such that the sum of their squared distances is least."""
+        from scipy.optimize import linear_sum_assignment
+        from scipy.spatial.distance import cdist
+
+        return slots[linear_sum_assignment(cdist(U, self._U[slots], "sqeuclidean"))[1]]
 
     def _repair(self, repair: Repair) -> None:
         context, space = self._context, self._context.space
@@ -99,8 +106,7 @@ class Order:
         # A known design stays as it is: repairing it again could move it by a last digit.
         slots = np.flatnonzero([key not in index for key in self._keys])
         if len(slots):
-            population = self._population(self._values[slots])
-            repaired = repair(context.problem, population, random_state=context.rng)
-            self._values[slots] = space.nearest_valid(space.read(repaired.get("X")))
+            values = self._values[slots]
+            self._values[slots] = repaired(values, repair, context.problem, space, context.rng)
             self._U[slots] = space.unit(self._values[slots])
             self._keys = space.keys(self._U)

@@ -10,11 +10,17 @@ from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 
 from .ledger import GIVEN, Entries, Ledger
+from .outcomes import EQUALITY_TOLERANCE
 from .ranking import non_dominated, unbeaten
 from .types import Floats, Mask
 
 if TYPE_CHECKING:
     import pandas as pd
+
+LOOSE = 0.01
+"""The share of its largest violation by which an answer may miss an equality without a warning."""
+
+_LAST_DIGITS = 1e-14
 
 
 class HybridResult(Result):
@@ -109,6 +115,23 @@ def _progress(entries: Entries) -> Floats:
         best = np.minimum.accumulate(entries.F[feasible, 0])
         progress[feasible[1:]] = best[:-1] - best[1:]
     return progress / (progress.sum() or 1.0)
+
+
+def loose_equality(answer: Individual, ledger: Ledger) -> str | None:
+    """A warning if the answer meets an equality only since its values are small in their unit."""
+    if np.size(answer.H) == 0:
+        return None
+    kept = (one for one in ledger.entries.individual if one is not None)
+    H = np.array([one.H for one in kept], dtype=float)
+    largest = np.abs(H[np.isfinite(H).all(axis=1)]).max(axis=0)
+    # Where all designs meet it to the last digits, it holds by construction.
+    for index in np.flatnonzero((np.abs(answer.H) > LOOSE * largest) & (largest > _LAST_DIGITS)):
+        return (
+            f"H[{index}] = {answer.H[index]:.3g} counts as met, since pymoo's tolerance is "
+            f"{EQUALITY_TOLERANCE:g} in any unit. But no design missed it by more than "
+            f"{largest[index]:.3g}: scale H so that its values are of order 1."
+        )
+    return None
 
 
 def worst_constraint(individual: Individual) -> str:

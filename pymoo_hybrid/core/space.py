@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
@@ -128,6 +130,14 @@ class SearchSpace(Immutable):
         if not self._named:
             return values.astype(self._variables[0].kind)
         return objects([dict(map(_entry, self._variables, row)) for row in values])
+
+    def population(self, values: Floats) -> Population:
+        """Those designs as pymoo's individuals."""
+        config = Individual.default_config()
+        individuals = [Individual(config) for _ in range(len(values))]
+        for individual, x in zip(individuals, self.designs(values), strict=True):
+            individual.X = x
+        return objects(individuals).view(Population)
 
     def read(self, X: Any) -> Floats:
         """The values of designs given in pymoo's form. The inverse of `designs`."""

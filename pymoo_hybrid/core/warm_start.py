@@ -40,6 +40,18 @@ def implied_vtype(sampling: Any) -> type | None:
     return int if isinstance(sampling, IntegerRandomSampling) else None
 
 
+def natural_start(problem: Problem, space: SearchSpace) -> Floats:
+    """The problem's `x0` as one row of the unit box, or no row if it is no valid design.
+
+    Users give that name to other things too, such as the first state of a motion.
+    """
+    try:
+        values = space.read([getattr(problem, "x0", None)])
+    except (TypeError, ValueError):
+        return np.empty((0, space.dim))
+    return space.unit(values[(values == space.nearest_valid(values)).all(axis=1)])
+
+
 def read_warm_start(sampling: Any, problem: Problem, space: SearchSpace) -> WarmStart:
     """Check the designs in `sampling`: one, several, or a population."""
     given = _individuals(sampling, problem)
