@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...tables import read_table
 from ..file.document import StudyError
+from ..layouts import recognise
 from ..metamodels.inputs import choose_inputs, headings_of
 
 MODELS = {
@@ -47,6 +48,7 @@ def execute(arguments: Namespace) -> None:
     # scikit-learn is slow to import, and the other commands do without it.
     from ..metamodels import job
     from ..metamodels.comparison import Comparison
+    from ..metamodels.variables import choose_variables
 
     folder = _folder(arguments)
     if arguments.folds < 2:
@@ -55,12 +57,15 @@ def execute(arguments: Namespace) -> None:
         raise StudyError(f"--seed must be from 0 to {2**32 - 1}, not {arguments.seed}.")
     table = _read(arguments.table, arguments.read)
     headings = headings_of(table, arguments.target)
-    inputs, set_aside = choose_inputs(table, headings, arguments.inputs, arguments.ignore)
+    new = _read(arguments.predict, arguments.read_new) if arguments.predict else None
+    if not arguments.inputs and (layout := recognise(table, arguments.table)):
+        inputs, set_aside = choose_variables(table, layout, headings, arguments.ignore, new)
+    else:
+        inputs, set_aside = choose_inputs(table, headings, arguments.inputs, arguments.ignore)
     for heading, reason in set_aside.items():
         print(f"Not an input: {heading}, which {reason}")
     targets = job.training_rows(table, inputs, headings)
-    if arguments.predict:
-        new = _read(arguments.predict, arguments.read_new)
+    if new is not None:
         new_inputs = job.new_rows(new, arguments.predict, table, inputs)
     folder.mkdir(parents=True, exist_ok=True)
 
@@ -71,7 +76,7 @@ def execute(arguments: Namespace) -> None:
         job.show(comparisons[-1])
     job.write_comparisons(comparisons, table, folder)
     print(f"\nScores and the plot are in {folder}")
-    if arguments.predict:
+    if new is not None:
         job.write_predictions(comparisons, table, new, new_inputs, folder / "predictions.csv")
 
 

@@ -1,7 +1,7 @@
 """Which columns of a table are inputs, and how each becomes numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,9 +56,16 @@ def numbers_in(cells: "pd.Series[Any]") -> Floats:
 
 
 def choose_inputs(
-    table: pd.DataFrame, targets: Sequence[Heading], named: Sequence[str], ignored: Sequence[str]
+    table: pd.DataFrame,
+    targets: Sequence[Heading],
+    named: Sequence[str],
+    ignored: Sequence[str],
+    variables: Collection[Heading] = (),
 ) -> tuple[list[Input], dict[Heading, str]]:
-    """The `named` columns or else all that can be inputs, and why the others cannot."""
+    """The `named` columns or else all that can be inputs, and why the others cannot.
+
+    Known `variables` are not taken for labels or row numbers, whatever they look like.
+    """
     wanted = headings_of(table, named)
     if both := [heading for heading in wanted if heading in targets]:
         raise StudyError(f"{both[0]!r} cannot be both an input and a target.")
@@ -68,7 +75,8 @@ def choose_inputs(
         if heading in excluded:
             continue
         cells = table[heading]
-        if not wanted and (reason := _unfit(cells)):
+        trusted = wanted or (heading in variables and cells.nunique(dropna=False) > 1)
+        if not trusted and (reason := _unfit(cells)):
             set_aside[heading] = reason
         else:
             levels = tuple(sorted(set(_labels(cells)))) if _is_text(cells) else None
