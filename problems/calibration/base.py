@@ -73,6 +73,16 @@ class Calibration(Problem):
         model = getattr(self.model, "fingerprint", self.model)
         return [model, self.measurements.experiments, self.loss.name, self.loss.scale]
 
+    @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """The model, apart from the ways to look at its results."""
+        data = [[one.measured, one.deviation] for one in self.measurements.experiments]
+        return {"model": self.model, "measured": data, "loss": [self.loss.name, self.loss.scale]}
+
+    def outputs_without_model(self, x: Floats) -> dict[str, Floats]:
+        """What a journal computes again, to check its records."""
+        return {"G": self.constraint_values(x)}
+
     def describe_measurements(self) -> str:
         """How many measurements there are, in words."""
         return f"{self.measurements.size} measurements"
