@@ -17,6 +17,7 @@ from .._shared.checks import check_choice
 from .._shared.types import Immutable
 from ..calibration.measurements import numbers
 from .inputs import Inputs, PathLike, Paths
+from .installation import installation
 from .process import execute, last_words
 from .readers import FileReader, Reader, identify
 from .templates import NAME
@@ -95,6 +96,7 @@ class ExternalModel(Immutable):
         for source in self.inputs.files.values():
             if self.folder.resolve().is_relative_to(source.resolve()):
                 raise ValueError(f"files holds {source}, and so the runs' folder itself.")
+        self._installation = installation(self.inputs, base)
         self._warned = False
 
     @property
@@ -102,6 +104,11 @@ class ExternalModel(Immutable):
         """Plain data that identifies the model, wherever its files are and however it is run."""
         readers = [[str(name), identify(reader)] for name, reader in self._readers.items()]
         return {**self.inputs.fingerprint, "names": self.names, "outputs": readers}
+
+    @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """What is run, apart from how its output is read."""
+        return {"inputs": self.inputs.fingerprint, **self._installation}
 
     def __call__(self, x: Any) -> Any:
         try:

@@ -152,6 +152,11 @@ class ExternalProblem(Problem):
             identity["loss"] = self._loss_options
         return identity
 
+    @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """The model, apart from the ways to look at its results."""
+        return self.fingerprint | {"model": self.model}
+
     def predict(self, x: Any) -> Any:
         """One run's output for a design, arranged like `measured`."""
         return self._prediction(self.model(self._variables.values(x)))

@@ -4,9 +4,6 @@ from collections import deque
 from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
-
-import cloudpickle
 
 from ..evaluation.processes import Loss, Processes
 from .runs import Job, Key, Run, execute
@@ -29,20 +26,12 @@ class _Jobs:
 
     jobs: Mapping[Key, Job]
 
-    @cached_property
-    def parcel(self) -> bytes:
-        """`pickle` refuses pymoo's own algorithms."""
-        return bytes(cloudpickle.dumps(_Jobs(self.jobs)))
-
     def can_reuse(self, earlier: "_Jobs") -> bool:
         """Each run has a new process, so that no run's global state reaches another."""
         return False
 
-    def request(self, item: Key) -> Key:
-        return item
-
-    def answer(self, request: Key) -> Run:
-        return execute(self.jobs[request])
+    def answer(self, item: Key) -> Run:
+        return execute(self.jobs[item])
 
     def lost(self, item: Key, loss: Loss) -> Run:
         code = loss.exit_code

@@ -1,6 +1,7 @@
 """Designs and outputs as text and bytes, exactly and without pickle."""
 
 import json
+import re
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -16,8 +17,12 @@ def to_json(value: Any) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    # The default text of an object holds its address, which differs from run to run.
     return getattr(value, "__qualname__", None) or str(value)
+
+
+def without_addresses(text: str) -> str:
+    """The text of an object without its place in memory, which differs from run to run."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", text)
 
 
 def encode_design(x: Any) -> str:

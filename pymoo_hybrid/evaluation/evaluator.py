@@ -17,10 +17,10 @@ from pymoo.core.problem import Problem
 
 from ..core.checks import check_count, check_range
 from ..tables.wording import counted
-from .encoding import encode_design
 from .journal import all_finite
-from .runners import Runner, runner_for
-from .task import Outcome, Task
+from .randomness import entropy
+from .runners import Queue, Runner, runner_for
+from .task import Call, Outcome, Task
 from .writer import Writer, key_of
 
 _FAILURES_TO_STOP = 10
@@ -38,17 +38,24 @@ class DurableEvaluator(Evaluator):
 
     Parameters
     ----------
-    journal : the file in which each result is recorded as it arrives.
-    executor : a number of processes, a `concurrent.futures.Executor` or a Dask client.
-    retries : how often an exception, a timeout or a worker's death is followed by another attempt.
+    journal : path, default None
+        The file in which each result is recorded as it arrives.
+    executor : int, concurrent.futures.Executor or Dask client, default None
+        Where the model runs: in that many processes, or on that executor. By default, here.
+    retries : int, default 0
+        How often an exception, a timeout or a worker's death is followed by another attempt.
         After that the design has failed: its objectives and constraints are infinite.
-    timeout : the seconds after which an attempt is ended, with every process that it started.
+    timeout : float, default None
+        The seconds after which an attempt is ended, with every process that it started.
 
     Attributes
     ----------
-    n_eval : the run's evaluations, replayed ones included.
-    n_replayed, n_failed : those that came from the journal, and those that failed.
-    on_result : None, or a function to call after each result, to show progress.
+    n_eval : int
+        The run's evaluations, replayed ones included.
+    n_replayed, n_failed : int
+        Those that came from the journal, and those that failed.
+    on_result : callable or None
+        A function to call after each result, to show progress.
     """
 
     def __init__(
@@ -70,6 +77,7 @@ class DurableEvaluator(Evaluator):
         self._runner: Runner = runner_for(executor, timeout)
         self._writer: Writer | None = None
         self._first_failures: dict[bytes, str] | None = {}  # None once the model has worked
+        self._told_of_generator = False
 
     def close(self) -> None:
         """End the workers and let the journal go. The end of a pymoo run does this by itself."""
@@ -94,11 +102,12 @@ class DurableEvaluator(Evaluator):
     def _eval(
         self, problem: Problem, pop: Population, evaluate_values_of: list[str], **kwargs: Any
     ) -> None:
-        self._follow(kwargs.get("algorithm"))
-        task = Task(problem, list(evaluate_values_of), kwargs if problem.requires_kwargs else {})
+        self._follow(algorithm := kwargs.get("algorithm"))
+        task = Task(problem, kwargs if problem.requires_kwargs else {})
         try:
             writer = self._open(problem)
-            self._evaluate(task, pop, writer)
+            seed = entropy(getattr(algorithm, "seed", None))
+            self._evaluate(task, pop, list(evaluate_values_of), seed, writer)
         except BaseException:
             self.close()
             raise
@@ -115,10 +124,12 @@ class DurableEvaluator(Evaluator):
         writer.busy = True
         return writer
 
-    def _evaluate(self, task: Task, pop: Population, writer: Writer | None) -> None:
+    def _evaluate(
+        self, task: Task, pop: Population, names: list[str], seed: bytes, writer: Writer | None
+    ) -> None:
         X = pop.get("X")
-        designs = [encode_design(x) if writer else str(self.n_eval + i) for i, x in enumerate(X)]
-        keys = [key_of(design, task.names) for design in designs]
+        designs = [writer.encode(x) if writer else str(self.n_eval + i) for i, x in enumerate(X)]
+        keys = [key_of(design, names) for design in designs]
         # A design that comes twice gets one result, just as it would on replay.
         askers: dict[bytes, list[int]] = {}
         for row, key in enumerate(keys):
@@ -126,34 +137,44 @@ class DurableEvaluator(Evaluator):
 
         def deliver(key: bytes, outcome: Outcome) -> None:
             for row in askers[key]:
-                self._enter(task, pop[row], outcome)
+                self._enter(task.problem, names, pop[row], outcome)
             if not outcome.failure:
                 self._first_failures = None
             elif self._first_failures is not None:
                 self._first_failures[key] = outcome.failure
 
-        queue: deque[tuple[int, np.ndarray]] = deque()
+        def numbered_call(row: int) -> tuple[int, Call]:
+            own_seed = seed + f"{self.n_eval + row} {attempts[row]}".encode()
+            return row, task.call(X[row : row + 1], names, own_seed)
+
+        queue: Queue = deque()
+        attempts = Counter[int]()
+        if writer is not None:
+            writer.expect(list(askers))
         for key, (row, *_) in askers.items():
             if writer is not None and (known := writer.find(key)) is not None:
                 self.n_replayed += len(askers[key])
                 deliver(key, known)
             else:
-                queue.append((row, X[row : row + 1]))
+                queue.append(numbered_call(row))
 
-        attempts = Counter[int]()
         for row, outcome in self._runner.run(task, queue):
             attempts[row] += 1
             if outcome.failure and attempts[row] <= self.retries:
-                queue.appendleft((row, X[row : row + 1]))
+                queue.appendleft(numbered_call(row))
                 continue
             if writer is not None:
                 number = self.n_eval + row + 1
                 writer.append(keys[row], number, designs[row], outcome, attempts[row])
             deliver(keys[row], outcome)
+            if outcome.drew_from_copy:
+                self._tell_of_generator()
             self._stop_if_all_failed(_FAILURES_TO_STOP)
 
-    def _enter(self, task: Task, individual: Individual, outcome: Outcome) -> None:
-        problem, outputs = task.problem, outcome.outputs
+    def _enter(
+        self, problem: Problem, names: list[str], individual: Individual, outcome: Outcome
+    ) -> None:
+        outputs = outcome.outputs
         individual.set_by_dict(**outputs)
         if outcome.failure or not all_finite(outputs):
             # pymoo's own algorithms would take NaN for the best.
@@ -161,9 +182,19 @@ class DurableEvaluator(Evaluator):
             counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
             individual.set_by_dict(**{name: np.full(n, np.inf) for name, n in counts.items()})
             individual.set_by_dict(CV=np.array([np.inf]), failure=outcome.failure)
-        individual.evaluated.update(task.names, outputs)
+        individual.evaluated.update(names, outputs)
         if self.on_result is not None:
             self.on_result()
+
+    def _tell_of_generator(self) -> None:
+        if not self._told_of_generator:
+            self._told_of_generator = True
+            warnings.warn(
+                "The model draws from a random generator that it keeps. Each worker has a copy of "
+                "that, so calls repeat each other's random numbers. Draw from np.random, which is "
+                "seeded for each call, or make a generator inside the call.",
+                stacklevel=2,
+            )
 
     def _stop_if_all_failed(self, at_least: int) -> None:
         failures = self._first_failures
@@ -203,7 +234,7 @@ class DurableEvaluator(Evaluator):
         return vars(self) | live
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({"_told_of_generator": False} | state)
         self._runner = runner_for(self.executor, self.timeout)
         if self._first_failures is not None:
             self._first_failures = dict(self._first_failures)

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from ..core.types import objects
+from .choices import Labels
 from .encoding import decode_design, decode_outputs
 from .storage import JournalError, connect, explained, read_description
 
@@ -69,12 +71,25 @@ class Journal:
         table["finished"] = pd.to_datetime(table["finished"], unit="s", utc=True)
         return table.sort_index(kind="stable")
 
-    def population(self) -> Population:
-        """The designs that did not fail, with their outputs: a `sampling=` for any algorithm."""
+    def population(self, problem: Problem | None = None) -> Population:
+        """The designs that did not fail, with their outputs: a `sampling=` for any algorithm.
+
+        Parameters
+        ----------
+        problem : Problem, default None
+            Needed if the options of a `Choice` are functions or other objects, which a journal
+            holds by name.
+
+        Returns
+        -------
+        Population
+            In the order of their evaluation.
+        """
+        labels = Labels(problem or Problem())
         found = []
         for number, x, outputs, failure, *_ in self._records():
             if not failure:
-                individual = Individual(X=x)
+                individual = Individual(X=labels.restored(x))
                 individual.set_by_dict(**outputs)
                 individual.evaluated.update(outputs)
                 found.append((number, individual))

@@ -9,19 +9,23 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Generator
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
+import cloudpickle
 import psutil
+
+from . import launch
+from .parcel import Parcel, Surroundings
 
 Item_contra = TypeVar("Item_contra", contravariant=True)
 Result_co = TypeVar("Result_co", covariant=True)
 
 _POLL_SECONDS = 0.5
 _STARTED = "started"
-_starting = threading.Lock()
 
 
 class Loss(NamedTuple):
@@ -32,20 +36,19 @@ class Loss(NamedTuple):
     seconds: float
 
 
+class _Refusal(NamedTuple):
+    """Why a worker could not unpack its work."""
+
+    cause: str
+
+
 class Work(Protocol[Item_contra, Result_co]):
     """What workers do with each item of a queue. A worker keeps the copy that it started with."""
 
-    @property
-    def parcel(self) -> bytes:
-        """The work, pickled for a worker that is not forked."""
-
     def can_reuse(self, earlier: Self) -> bool:
-        """Whether a worker that started with `earlier` may be given another item."""
+        """Whether a worker that started with `earlier` may go on, if nothing in it has changed."""
 
-    def request(self, item: Item_contra) -> Any:
-        """The message that asks a worker for an item's result."""
-
-    def answer(self, request: Any) -> Result_co:
+    def answer(self, item: Item_contra) -> Result_co:
         """Compute a result, in the worker."""
 
     def lost(self, item: Item_contra, loss: Loss) -> Result_co:
@@ -58,13 +61,17 @@ class Processes:
     def __init__(self, count: int, timeout: float | None) -> None:
         self._count, self._timeout = count, timeout
         self._workers: list[_Worker] = []
+        self._must_fork = False
 
     def run(
         self, task: Work[Item_contra, Result_co], queue: deque[tuple[int, Item_contra]]
     ) -> Generator[tuple[int, Result_co], None, None]:
         """Empty a queue of numbered items, which may grow, and yield each result as it arrives."""
+        if not queue:
+            return
+        parcel = Parcel(task, whole=launch.forks_by_default())
         while True:
-            self._dispatch(task, queue)
+            self._dispatch(task, parcel, queue)
             busy = [worker for worker in self._workers if worker.number is not None]
             if not busy:
                 return
@@ -74,6 +81,11 @@ class Processes:
                 if (outcome := self._collect(worker)) is not None:
                     number, worker.number = worker.number, None
                     assert number is not None
+                    if isinstance(outcome, _Refusal):
+                        self._dismiss(worker)
+                        self._resort_to_forks(outcome.cause)
+                        queue.appendleft((number, worker.item))
+                        continue
                     if isinstance(outcome, Loss):
                         outcome = task.lost(worker.item, outcome)
                     yield number, outcome
@@ -82,15 +94,39 @@ class Processes:
         while self._workers:
             self._workers.pop().end()
 
-    def _dispatch(self, task: Work[Any, Any], queue: deque[tuple[int, Any]]) -> None:
+    def _dispatch(
+        self, task: Work[Any, Any], parcel: Parcel, queue: deque[tuple[int, Any]]
+    ) -> None:
         for worker in [worker for worker in self._workers if worker.number is None]:
-            if not task.can_reuse(worker.task) or not worker.process.is_alive():
+            current = task.can_reuse(worker.task) and worker.state == parcel.state
+            if not current or not worker.process.is_alive():
                 self._dismiss(worker)
             elif queue:
-                worker.give(task, *queue.popleft())
+                worker.give(*queue.popleft())
         while queue and len(self._workers) < self._count:
-            self._workers.append(_Worker(task))
-            self._workers[-1].give(task, *queue.popleft())
+            self._workers.append(self._start(task, parcel))
+            self._workers[-1].give(*queue.popleft())
+
+    def _start(self, task: Work[Any, Any], parcel: Parcel) -> "_Worker":
+        if not (self._must_fork or launch.can_fork()):
+            if parcel.error is None:
+                worker = _Worker(task, parcel.state, *launch.start_afresh(_serve, parcel.modules))
+                worker.send(Surroundings(parcel))
+                return worker
+            self._resort_to_forks(str(parcel.error))
+        return _Worker(task, parcel.state, *launch.fork(_serve, task))
+
+    def _resort_to_forks(self, cause: str) -> None:
+        """Nothing else can bring an open file or a loaded library to a worker."""
+        if not launch.forks_by_default():
+            raise unsendable(cause)
+        if not self._must_fork:
+            self._must_fork = True
+            warnings.warn(
+                f"{unsendable(cause)}. So they are forked from this one, which has threads, and "
+                "may hang. To avoid that, open such things inside the model's call.",
+                stacklevel=2,
+            )
 
     def _time_left(self, worker: "_Worker") -> float:
         return math.inf if self._timeout is None else self._timeout - worker.seconds
@@ -116,36 +152,31 @@ class Processes:
         worker.end()
 
 
+def unsendable(cause: object) -> TypeError:
+    return TypeError(f"The problem cannot be sent to other processes: {cause}")
+
+
 class _Worker:
-    def __init__(self, task: Work[Any, Any]) -> None:
-        self.task = task
+    def __init__(
+        self, task: Work[Any, Any], state: str, process: launch.Process, pipe: Any
+    ) -> None:
+        self.task, self.state, self.process, self.pipe = task, state, process, pipe
         self.number: int | None = None
         self.item: Any = None
         self.began: float | None = None
-        context = multiprocessing.get_context()
-        payload = task if context.get_start_method() == "fork" else task.parcel
-        with _starting:
-            self.pipe, far_end = context.Pipe()
-            self.process = context.Process(target=_serve, args=(payload, far_end), daemon=True)
-            # A Dask worker is a daemon, which may have no children lest they outlive it. Ours
-            # end with their parent.
-            parent = multiprocessing.current_process()
-            was_daemon, parent.daemon = parent.daemon, False
-            try:
-                self.process.start()
-            finally:
-                parent.daemon = was_daemon
-                far_end.close()
 
     @property
     def seconds(self) -> float:
         """The time that the model has had, without the process's start."""
         return 0.0 if self.began is None else time.monotonic() - self.began
 
-    def give(self, task: Work[Any, Any], number: int, item: Any) -> None:
+    def give(self, number: int, item: Any) -> None:
         self.number, self.item, self.began = number, item, None
-        with contextlib.suppress(OSError):  # a death is noticed when its result is awaited
-            self.pipe.send(task.request(item))
+        self.send(item)
+
+    def send(self, message: Any) -> None:
+        with contextlib.suppress(OSError):  # a death is noticed when a result is awaited
+            _send(self.pipe, message)
 
     def end(self) -> None:
         if self.process.is_alive() and self.process.pid is not None:
@@ -154,19 +185,38 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(payload: Work[Any, Any] | bytes, pipe: Any) -> None:
+def _serve(pipe: Any, task: Work[Any, Any] | None = None) -> None:
     # Ctrl-C is the parent's to handle. Unlike SIG_IGN, a handler is not passed on to solvers.
     signal.signal(signal.SIGINT, lambda *_: None)
     multiprocessing.current_process().daemon = False  # the model may start processes
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    task = pickle.loads(payload) if isinstance(payload, bytes) else payload
     with contextlib.suppress(EOFError, OSError):
+        if task is None:
+            task = _unpack(pipe)
         while True:
-            request = pipe.recv()
+            item = pipe.recv()
             pipe.send(_STARTED)
-            result = task.answer(request)
+            result = task.answer(item)
             _flush_output()
-            pipe.send(result)
+            _send(pipe, result)
+
+
+def _unpack(pipe: Any) -> Work[Any, Any]:
+    surroundings = pipe.recv()
+    try:
+        return surroundings.unpack()
+    except Exception as error:  # noqa: BLE001 - unpickling runs the user's imports
+        pipe.send(_Refusal(f"{type(error).__name__}: {error}"))
+        while True:  # until it is dismissed
+            pipe.recv_bytes()
+
+
+def _send(pipe: Any, message: Any) -> None:
+    try:
+        pickled = pickle.dumps(message)
+    except (pickle.PicklingError, AttributeError):  # of a class that cannot be imported
+        pickled = cloudpickle.dumps(message)
+    pipe.send_bytes(pickled)
 
 
 def _flush_output() -> None:

@@ -16,15 +16,14 @@ from contextlib import closing
 from numbers import Integral
 from typing import Any, Protocol, TypeAlias
 
-import numpy as np
-
 from ..core.checks import check_count
 from ..tables.wording import counted
-from .processes import Processes
-from .task import Outcome, Task
+from .parcel import Parcel
+from .processes import Processes, unsendable
+from .task import Call, Outcome, Task
 
-Queue: TypeAlias = deque[tuple[int, np.ndarray]]
-"""Numbered designs. The caller may add to it while the results come in."""
+Queue: TypeAlias = deque[tuple[int, Call]]
+"""Numbered calls. The caller may add to it while the results come in."""
 
 Results: TypeAlias = Generator[tuple[int, Outcome], None, None]
 
@@ -57,8 +56,8 @@ def runner_for(executor: Any, timeout: float | None) -> Runner:
 class _InProcess:
     def run(self, task: Task, queue: Queue) -> Results:
         while queue:
-            number, X = queue.popleft()
-            yield number, task(X)
+            number, call = queue.popleft()
+            yield number, task.answer(call)
 
     def close(self) -> None:
         pass
@@ -69,28 +68,24 @@ class _UserExecutor:
 
     def __init__(self, executor: Executor, timeout: float | None) -> None:
         self._executor, self._timeout = executor, timeout
-        self._pending: dict[Future[Outcome], tuple[int, np.ndarray]] = {}
+        self._pending: dict[Future[Outcome], tuple[int, Call]] = {}
+        self._alone: Future[Outcome] | None = None  # a call that has had no company
         self._fallback: Processes | None = None
 
     def run(self, task: Task, queue: Queue) -> Results:
-        payload = task if isinstance(self._executor, ThreadPoolExecutor) else task.parcel
-        while self._pending or (queue and self._fallback is None):
-            self._submit(payload, queue)
-            for future in wait(self._pending, return_when=FIRST_COMPLETED).done:
-                number, X = self._pending.pop(future)
-                try:
-                    outcome = future.result()
-                except BrokenExecutor:
-                    # There is no telling which design broke it, so none is blamed.
-                    self._replace_executor()
-                    queue.append((number, X))
-                    continue
-                except Exception as error:
-                    if type(error).__name__ != "KilledWorker":  # Dask's, which may be absent
-                        raise
-                    outcome = Outcome({}, f"The worker process died: {error}")
-                yield number, outcome
+        if not queue:
+            return
+        payload = task if isinstance(self._executor, ThreadPoolExecutor) else _pickled(task)
+        # Dask gives up on every call that a dying worker held, even those that were only waiting.
+        suspects: Queue = deque()
+        while self._pending or ((queue or suspects) and self._fallback is None):
+            if not suspects:
+                self._submit(payload, queue, len(queue))
+            elif not self._pending:
+                self._submit(payload, suspects, 1)
+            yield from self._collect(queue, suspects)
         if self._fallback is not None:
+            queue.extend(suspects)
             yield from self._fallback.run(task, queue)
 
     def close(self) -> None:
@@ -99,13 +94,33 @@ class _UserExecutor:
         if self._fallback is not None:
             self._fallback.close()
 
-    def _submit(self, payload: Task | bytes, queue: Queue) -> None:
+    def _submit(self, payload: Task | bytes, queue: Queue, count: int) -> None:
         try:
-            while queue and self._fallback is None:
+            for _ in range(count if self._fallback is None else 0):
                 future = self._executor.submit(_evaluate, payload, queue[0][1], self._timeout)
+                self._alone = None if self._pending else future
                 self._pending[future] = queue.popleft()
         except BrokenExecutor:
             self._replace_executor()
+
+    def _collect(self, queue: Queue, suspects: Queue) -> Results:
+        for future in wait(self._pending, return_when=FIRST_COMPLETED).done:
+            number, call = self._pending.pop(future)
+            try:
+                outcome = future.result()
+            except BrokenExecutor:
+                # There is no telling which design broke it, so none is blamed.
+                self._replace_executor()
+                queue.append((number, call))
+                continue
+            except Exception as error:
+                if type(error).__name__ != "KilledWorker":  # Dask's, which may be absent
+                    raise
+                if future is not self._alone:
+                    suspects.append((number, call))
+                    continue
+                outcome = Outcome({}, f"The worker process died: {error}")
+            yield number, outcome
 
     def _replace_executor(self) -> None:
         if self._fallback is None:
@@ -118,11 +133,18 @@ class _UserExecutor:
             )
 
 
-def _evaluate(payload: Task | bytes, X: np.ndarray, timeout: float | None) -> Outcome:
+def _pickled(task: Task) -> bytes:
+    parcel = Parcel(task)
+    if parcel.pickled is None:
+        raise unsendable(parcel.error) from parcel.error
+    return parcel.pickled
+
+
+def _evaluate(payload: Task | bytes, call: Call, timeout: float | None) -> Outcome:
     """An executor cannot stop a call, so one with a timeout is made in a child process."""
     task = pickle.loads(payload) if isinstance(payload, bytes) else payload
     if timeout is None:
-        return task(X)
+        return task.answer(call)
     with closing(Processes(1, timeout)) as child:
-        ((_, outcome),) = child.run(task, deque([(0, X)]))
+        ((_, outcome),) = child.run(task, deque([(0, call)]))
     return outcome

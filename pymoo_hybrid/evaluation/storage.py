@@ -29,6 +29,9 @@ SCHEMA = (
 BUDGETS = "CREATE TABLE IF NOT EXISTS budgets (run TEXT NOT NULL, budget INTEGER NOT NULL)"
 
 _WAIT_SECONDS = 600  # for another connection to finish reading or writing
+_LOCKING_ERRORS = {
+    f"SQLITE_IOERR_{step}" for step in ("LOCK", "RDLOCK", "UNLOCK", "CHECKRESERVEDLOCK")
+}
 
 
 class JournalError(Exception):
@@ -43,7 +46,17 @@ def explained(path: Path, doing: str) -> Iterator[None]:
     except (sqlite3.Error, OSError) as error:
         if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
             raise JournalError(f"{path} is not a journal.") from error
+        if getattr(error, "sqlite_errorname", "") in _LOCKING_ERRORS:
+            raise without_locks(path, error) from error
         raise JournalError(f"Could not {doing} the journal {path}: {error}.") from error
+
+
+def without_locks(path: Path, cause: Exception) -> JournalError:
+    return JournalError(
+        f"The journal {path} cannot be locked ({cause}): its file system seems to have no file "
+        "locking. Keep the journal on a local disk, or have the share mounted with locks (Lustre "
+        "with `flock`, NFS with its lock service)."
+    )
 
 
 def connect(path: Path) -> sqlite3.Connection:

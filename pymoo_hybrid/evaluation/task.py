@@ -1,16 +1,21 @@
 """One call to the model, and what came of it."""
 
+import os
+import pickle
 import time
 import traceback
 from dataclasses import dataclass, field
 from functools import cached_property
+from platform import node
 from typing import Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 from pymoo.core.problem import Problem
 
+from .choices import options_of, position
+from .parcel import Parcel
 from .processes import Loss
+from .randomness import reseed
 
 
 class Outcome(NamedTuple):
@@ -19,6 +24,23 @@ class Outcome(NamedTuple):
     outputs: dict[str, Any]
     failure: str = ""
     seconds: float = 0.0
+    drew_from_copy: bool = False  # of a random generator, whose numbers other calls repeat
+
+
+class Call(NamedTuple):
+    """What is asked of the model. Make it with `Task.call`."""
+
+    X: np.ndarray  # a batch of one design
+    names: list[str]
+    seed: bytes
+    process: tuple[str, int]
+    problem_id: int
+
+
+class _Option(NamedTuple):
+    """Stands for an option, which `pickle` may refuse, and the model may know by its identity."""
+
+    position: int
 
 
 @dataclass(eq=False)
@@ -26,15 +48,43 @@ class Task:
     """Evaluates single designs. It reaches other processes whatever the problem was defined in."""
 
     problem: Problem
-    names: list[str]
     kwargs: dict[str, Any] = field(default_factory=dict)
 
-    def __call__(self, X: np.ndarray) -> Outcome:
-        """`X` is a batch of one design."""
-        start = time.perf_counter()
+    def call(self, X: np.ndarray, names: list[str], seed: bytes) -> Call:
+        """`seed` is for the global generators, if the call is made in another process."""
+        X, options = X.copy(), options_of(self.problem)
+        if isinstance(x := X[0], dict):
+            X[0] = x.copy()
+            for name in x.keys() & options.keys():
+                if (index := position(options[name], x[name])) is not None:
+                    X[0][name] = _Option(index)
+        return Call(X, names, seed, _this_process(), id(self.problem))
+
+    def answer(self, item: Call) -> Outcome:
+        elsewhere = item.process != _this_process()
+        if elsewhere:
+            reseed(item.seed)
+        copies = self._generators if elsewhere or item.problem_id != id(self.problem) else []
+        before = pickle.dumps(copies)
+        return self._evaluate(item)._replace(drew_from_copy=pickle.dumps(copies) != before)
+
+    def can_reuse(self, earlier: "Task") -> bool:
+        return earlier.problem is self.problem
+
+    def lost(self, item: Call, loss: Loss) -> Outcome:
+        if loss.timeout is not None:
+            return Outcome({}, f"Timeout: no result within {loss.timeout:g} s.", loss.seconds)
+        return Outcome({}, f"The worker process died (exit code {loss.exit_code}).", loss.seconds)
+
+    @cached_property
+    def _generators(self) -> list[Any]:
+        return Parcel(self.problem, whole=True).generators()
+
+    def _evaluate(self, call: Call) -> Outcome:
+        X, start = self._design(call), time.perf_counter()
         try:
             out = self.problem.evaluate(
-                X.copy(), return_values_of=self.names, return_as_dictionary=True, **self.kwargs
+                X, return_values_of=list(call.names), return_as_dictionary=True, **self.kwargs
             )
         except Exception as error:  # noqa: BLE001 - whatever a model raises is a failed design
             headline = "".join(traceback.format_exception_only(error)).strip()
@@ -45,29 +95,32 @@ class Task:
         failure = str(failure) if isinstance(failure, str) else ""
         return Outcome({} if failure else outputs, failure, time.perf_counter() - start)
 
-    @cached_property
-    def parcel(self) -> bytes:
-        """Pickled once for all designs, by value where `pickle` would need an import."""
-        try:
-            return cloudpickle.dumps(Task(self.problem, self.names, self.kwargs))
-        except Exception as error:
-            raise TypeError(f"The problem cannot be sent to other processes: {error}") from error
+    def _design(self, call: Call) -> np.ndarray:
+        """The model's own copy, which it may edit."""
+        X = _copied(call.X)
+        if isinstance(x := X[0], dict):
+            for name, value in x.items():
+                if isinstance(value, _Option):
+                    x[name] = _copied(list(self.problem.vars[name].options)[value.position])
+        return X
 
-    def can_reuse(self, earlier: "Task") -> bool:
-        return earlier.problem is self.problem
 
-    def request(self, item: np.ndarray) -> tuple[list[str], np.ndarray]:
-        """The outputs that are wanted may change while a worker lasts."""
-        return self.names, item
+def _copied(value: Any) -> Any:
+    """A copy of arrays, lists and dictionaries at any depth, which shares all other objects."""
+    if not isinstance(value, np.ndarray | list | dict):
+        return value
+    copied = value.copy()
+    if isinstance(value, np.ndarray):
+        places: Any = np.ndindex(value.shape) if value.dtype == object else ()
+    else:
+        places = value if isinstance(value, dict) else range(len(value))
+    for place in places:
+        copied[place] = _copied(value[place])
+    return copied
 
-    def answer(self, request: tuple[list[str], np.ndarray]) -> Outcome:
-        self.names, X = request
-        return self(X)
 
-    def lost(self, item: np.ndarray, loss: Loss) -> Outcome:
-        if loss.timeout is not None:
-            return Outcome({}, f"Timeout: no result within {loss.timeout:g} s.", loss.seconds)
-        return Outcome({}, f"The worker process died (exit code {loss.exit_code}).", loss.seconds)
+def _this_process() -> tuple[str, int]:
+    return node(), os.getpid()
 
 
 def _is_given(name: str, rows: Any) -> bool:

@@ -1,19 +1,20 @@
 """A run's hold on its journal."""
 
 import hashlib
+import sqlite3
 import time
-import warnings
 import weakref
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
 from pymoo.core.problem import Problem
 
-from .encoding import decode_outputs, encode_outputs, to_json
-from .identity import changed_settings, describe, mismatch
+from .choices import Labels
+from .encoding import decode_outputs, encode_design, encode_outputs
 from .lock import Lock
-from .storage import BUDGETS, SCHEMA, JournalError, connect, explained, read_description
+from .ownership import Ownership
+from .storage import BUDGETS, connect, explained
 from .task import Outcome
 
 # A result that took longer than this is worth waiting for the disk to confirm it. A quicker one
@@ -39,13 +40,16 @@ class Writer:
 
     def __init__(self, path: Path, problem: Problem) -> None:
         self.path, self.problem, self.busy, self._synced = path, problem, False, True
+        self._labels = Labels(problem)
+        self._asked: set[bytes] = set()
+        self._has_paid = False
         if (other := _open.get(path)) is not None and not other.busy:
-            other.close()
+            other._closer()  # what changed in its problem since is not its run's doing
         with explained(path, "open"), ExitStack() as stack:
             path.parent.mkdir(parents=True, exist_ok=True)
             stack.callback(Lock(path).release)
             self._connection = stack.enter_context(closing(connect(path)))
-            self._adopt(describe(problem))
+            self._ownership = Ownership(self._connection, path, problem)
             self._closer = weakref.finalize(self, stack.pop_all().close)
         _open[path] = self
 
@@ -54,7 +58,21 @@ class Writer:
         return not self._closer.alive
 
     def close(self) -> None:
-        self._closer()
+        try:
+            if self._has_paid and not self.closed:
+                self._note_working_parts()
+        finally:
+            self._closer()
+
+    def encode(self, x: Any) -> str:
+        """A design as the journal holds it."""
+        return encode_design(self._labels.labelled(x))
+
+    def expect(self, keys: list[bytes]) -> None:
+        """Note a batch's calls. One that was made before is replayed, so check that it may be."""
+        if not self._asked.isdisjoint(keys):
+            self._ownership.warn_of_edits()
+        self._asked.update(keys)
 
     def find(self, key: bytes) -> Outcome | None:
         query = "SELECT outputs, failure, seconds FROM evaluations WHERE key = ?"
@@ -63,7 +81,7 @@ class Writer:
         return None if row is None else Outcome(decode_outputs(row[0]), *row[1:])
 
     def append(self, key: bytes, number: int, design: str, outcome: Outcome, attempts: int) -> None:
-        outputs, failure, seconds = outcome
+        outputs, failure, seconds, _ = outcome
         row = key, number, design, encode_outputs(outputs), _text(failure), attempts, seconds
         with explained(self.path, "write to"):
             if self._synced != (seconds > _SYNC_SECONDS):
@@ -73,6 +91,9 @@ class Writer:
                 "INSERT OR IGNORE INTO evaluations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (*row, time.time()),
             )
+        if not self._has_paid:
+            self._has_paid = True
+            self._note_working_parts()
 
     def budgets(self, run: str, budget: int) -> list[int]:
         """The budgets that a run has had, with this one if it is the largest."""
@@ -92,34 +113,10 @@ class Writer:
             query = "UPDATE evaluations SET key = NULL WHERE key = ?"
             self._connection.executemany(query, [(key,) for key in keys])
 
-    def _adopt(self, current: dict[str, Any]) -> None:
-        connection = self._connection
-        stored = read_description(connection, self.path)
-        if stored is None:
-            connection.execute("BEGIN")
-            for statement in SCHEMA:
-                connection.execute(statement)
-            connection.execute("INSERT INTO problem VALUES (?)", (to_json(current),))
-            connection.execute("COMMIT")
-        elif mismatch(stored, current) == "model or data" and self._holds_no_result():
-            # The model is being mended, so it may change.
-            connection.execute("UPDATE evaluations SET key = NULL")
-            connection.execute("UPDATE problem SET description = ?", (to_json(current),))
-        elif what := mismatch(stored, current):
-            raise JournalError(
-                f"The journal {self.path} belongs to another problem ({stored['class']}), which "
-                f"differs in its {what}. Give this one a journal of its own."
-            )
-        elif changed := changed_settings(stored, current):
-            warnings.warn(
-                f"The problem's {', '.join(changed)} changed since the journal {self.path} was "
-                "begun. Its results are used again: if the model changed, start a new journal.",
-                stacklevel=2,
-            )
-
-    def _holds_no_result(self) -> bool:
-        query = "SELECT 1 FROM evaluations WHERE failure = '' LIMIT 1"
-        return self._connection.execute(query).fetchone() is None
+    def _note_working_parts(self) -> None:
+        # It only spares a later run a refusal or a warning, and must not hide another error.
+        with suppress(sqlite3.Error):
+            self._ownership.note_working_parts()
 
 
 def _text(message: str) -> str:

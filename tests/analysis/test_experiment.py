@@ -69,7 +69,7 @@ def test_processes_change_nothing_and_nothing_given_is_changed():
 
 
 def test_spawned_workers_take_stock_algorithms_and_lambdas(monkeypatch):
-    monkeypatch.setattr(multiprocessing, "Process", multiprocessing.get_context("spawn").Process)
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none=False: "spawn")
     given = GA(10), FunctionalProblem(2, lambda x: x @ x, xl=-1, xu=1)
     serial, spawned = (compare(*given, n_eval=20, seeds=1, processes=n).runs for n in (1, 2))
     assert spawned["score"].tolist() == serial["score"].tolist()

@@ -28,6 +28,10 @@ from .report import write_report
 _ACCEPTED_SOURCE = ".model-digest"
 
 
+class _Bar(tqdm):
+    monitor_interval = 0  # no thread of its own, so that workers start at once, as forks
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "study",
@@ -135,7 +139,7 @@ def _search(study: Study) -> None:
     pause = 0.1 if sys.stderr.isatty() else 30  # a batch job's log should stay short
     with (
         study.evaluator(study.journal, parallel=True) as evaluator,
-        tqdm(total=budget, unit="eval", mininterval=pause, maxinterval=60, miniters=1) as bar,
+        _Bar(total=budget, unit="eval", mininterval=pause, maxinterval=60, miniters=1) as bar,
     ):
 
         def show() -> None:

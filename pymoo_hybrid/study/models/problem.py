@@ -57,13 +57,12 @@ class StudyProblem(Problem):
     @property
     def fingerprint(self) -> list[Any]:
         """All that decides what a design's recorded result means."""
-        goals = [f"{one.name} {one.sign}" for one in self.objectives]
-        limits = [f"{one.name} {one.lower} {one.upper}" for one in self.constraints]
-        data: list[Any] = []
-        if self.measured and self.measurements:
-            data = [[one.measured, one.deviation] for one in self.measurements.experiments]
-            data += [*self.measured.inputs.values(), repr(self.measured.loss)]
-        return [self.model.fingerprint, self.names, self.output_names, goals, limits, data]
+        return [self.model.fingerprint, self.names, self.output_names, *self._views().values()]
+
+    @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """The model, apart from the ways to look at its results."""
+        return {"model": self.model, **self._views()}
 
     def notes(self) -> Notes:
         notes = Notes(
@@ -90,6 +89,15 @@ class StudyProblem(Problem):
             return None
         options = {"names": self.names, "log": self.log_scale, **self.measured.options}
         return CalibrationProblem(self._outputs, self.measured.columns, self.xl, self.xu, **options)
+
+    def _views(self) -> dict[str, Any]:
+        goals = [f"{one.name} {one.sign}" for one in self.objectives]
+        limits = [f"{one.name} {one.lower} {one.upper}" for one in self.constraints]
+        data: list[Any] = []
+        if self.measured and self.measurements:
+            data = [[one.measured, one.deviation] for one in self.measurements.experiments]
+            data += [*self.measured.inputs.values(), repr(self.measured.loss)]
+        return {"objectives": goals, "limits": limits, "measured": data}
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         rows = [self._outputs(x, self._score) for x in X]

@@ -35,6 +35,11 @@ class PythonModel:
         return [self.function, json.dumps(self.options, sort_keys=True, default=str)]
 
     @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """The function, and all that it is given besides a design."""
+        return {"function": self.fingerprint, "inputs": self.inputs}
+
+    @property
     def source(self) -> str:
         """A digest of the code without its comments and layout."""
         return hashlib.sha256(ast.unparse(ast.parse(self.code)).encode()).hexdigest()

@@ -9,13 +9,14 @@ from pymoo.core.result import Result
 
 from ...core.checks import check_count, check_range
 from ...core.types import Floats, Mask, objects
-from ...evaluation.identity import describe
+from ...evaluation.identity import summary
 from ...tables.wording import counted
 from .scatter import Build, Draws, Parameters, Scatter, common_draws, fresh_draws
 from .statistics import guarded, joint_margin, samples_for, smooth_quantile, with_failures
 from .verification import Verification
 
 _OBJECTIVES = ("mean", "mean_plus_std", "quantile", "mean_and_std")
+_PROBES = 32
 _BATCH = 16_384  # rows in one call of the model, which bounds its memory
 
 
@@ -94,10 +95,20 @@ class RobustProblem(Problem):
             if hasattr(problem, name):
                 setattr(self, name, getattr(problem, name))
         self.fingerprint = [
-            {key: value for key, value in describe(problem).items() if key != "notes"},
+            summary(problem),
             [objective, k, quantile, chances, relative, clip, build, self.n_samples],
             [list(self._scatter.distributions), self._parameters.names, *self._draws],
         ]
+
+    @property
+    def fingerprint_parts(self) -> dict[str, Any]:
+        """The wrapped problem, whose data a journal compares as it would without the wrapper."""
+        parts: dict[str, Any] = {"model": self.problem}
+        if cheap := getattr(self.problem, "outputs_without_model", None):
+            # The records hold only their statistics, so they are compared across the bounds.
+            shares = np.random.default_rng(0).random((_PROBES, self.n_var))
+            parts["constraints"] = [cheap(x) for x in self.xl + shares * (self.xu - self.xl)]
+        return parts
 
     def calls_in(self, result: Result) -> int:
         """The model calls behind a run's evaluations, made here, by workers or before a resume."""
