@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
+from pymoo_hybrid.tables.labels import aligned, axes_of, in_order_of
+
 from .types import Floats, Immutable, Mask
 
 
@@ -34,6 +36,8 @@ class Variables(Immutable):
     @classmethod
     def between(cls, xl: Any, xu: Any, names: Any = None, log: Any = False) -> Self:
         """Real variables, from bounds that are each a number, a sequence or a mapping by name."""
+        if axes_of(xl) and not (_by_name(xl) or _by_name(xu)) and names is None:
+            xl, xu = np.asarray(xl), np.asarray(aligned(xu, axes_of(xl), "xu"))
         if names is None:
             names = next((list(bound.keys()) for bound in (xl, xu) if _by_name(bound)), None)
         if names is None:
@@ -139,7 +143,7 @@ def _in_order(names: list[str], x: Any, what: str) -> Floats:
         if set(given) != set(names):
             raise ValueError(f"{what} names {list(given)}, but the names are {names}.")
         x = [given[name] for name in names]
-    values = np.array(x, dtype=float, ndmin=1)
+    values = np.array(in_order_of(names, x, what), dtype=float, ndmin=1)
     if values.shape not in [(len(names),), (1, len(names))]:
         raise ValueError(f"There are {len(names)} parameters, but {what} has shape {values.shape}.")
     return values.ravel()

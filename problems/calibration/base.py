@@ -120,7 +120,7 @@ class Calibration(Problem):
         """The derivatives of the weighted residuals before any loss, from `jacobian`."""
         if self.jacobian is None:
             raise ValueError("This problem was given no jacobian.")
-        return self.measurements.weighted_jacobian(call(self.jacobian, x), self.n_var)
+        return self.measurements.weighted_jacobian(call(self.jacobian, x), self.names)
 
     def _check_one_for_each_experiment(self, functions: Functions, what: str) -> None:
         count, labels = len(_listed(functions, what)), self.measurements.labels

@@ -1,10 +1,12 @@
 """The measurements of one or several experiments, and a model's residuals against them."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from pymoo_hybrid.tables.labels import Axis, aligned, axes_of, is_labelled, name_axis, positions
 
 from .._shared.types import Floats, Immutable, Mask
 
@@ -17,16 +19,23 @@ class Experiment(NamedTuple):
 
 
 class Measurements(Immutable):
-    """Experiments laid end to end, without their missing measurements."""
+    """Experiments laid end to end, without their missing measurements.
+
+    Attributes
+    ----------
+    axes : for each experiment, the labels along each axis of its measurements, or None.
+    """
 
     def __init__(self, measured: Any, sigma: Any, relative: bool, *, several: bool) -> None:
         parts = split(measured, several=several)
         self.labels = list(parts)
+        self._entries, self._titles = _entry_labels(measured), _titles(measured)
+        self.axes = [_axes(values, "measured" + _of(label)) for label, values in parts.items()]
         shared = not isinstance(sigma, Mapping) and (None in parts or not np.iterable(sigma))
         sigmas = [sigma] * len(parts) if shared else self.match(sigma, "sigma")
         self.experiments = [
-            _read_experiment(label, values, own, relative)
-            for (label, values), own in zip(parts.items(), sigmas, strict=True)
+            _read_experiment(label, values, aligned(own, axes, "sigma" + _of(label)), relative)
+            for (label, values), own, axes in zip(parts.items(), sigmas, self.axes, strict=True)
         ]
         self.has_sigma = all(own is not None for own in sigmas)
         self.size = sum(len(one.deviation) for one in self.experiments)
@@ -40,9 +49,17 @@ class Measurements(Immutable):
         if isinstance(given, Mapping | pd.DataFrame):
             if all(label in given for label in self.labels):
                 return [given[label] for label in self.labels]
+            if is_labelled(self._entries) and all(label in given for label in self._entries):
+                return [given[label] for label in self._entries]
             found = f"has {list(given)}"
         elif np.iterable(given):
-            if len(given := list(given)) == len(self.labels):
+            entries = _entry_labels(given), self._entries
+            if self._titles and set(titles := _titles(given)) == set(self._titles):
+                entries = pd.Index(titles), pd.Index(self._titles)
+            order, given = positions(*entries, what), list(given)
+            if order is not None:
+                return [given[index] for index in order]
+            if len(given) == len(self.labels):
                 return given
             found = f"has {len(given)} entries"
         else:
@@ -59,22 +76,25 @@ class Measurements(Immutable):
         joined = np.concatenate(errors)
         return joined if np.isfinite(joined).all() else np.full(self.size, np.nan)
 
-    def weighted_jacobian(self, jacobian: Any, n_var: int) -> Floats:
-        """The derivatives of `residuals`, from those of the model."""
-        pairs = self.pair(jacobian, "the Jacobian", (n_var,))
+    def weighted_jacobian(self, jacobian: Any, names: Sequence[str]) -> Floats:
+        """The derivatives of `residuals` by the named parameters, from those of the model."""
+        pairs = self.pair(jacobian, "the Jacobian", name_axis(names))
         return np.concatenate([values / one.deviation[:, None] for one, values in pairs])
 
     def pair(
-        self, output: Any, what: str = "the model's output", trailing: tuple[int, ...] = ()
+        self, output: Any, what: str = "the model's output", parameters: Axis = None
     ) -> list[tuple[Experiment, Floats]]:
         """Each experiment with the output at its present measurements. A lone NaN fills them."""
         failed = _is_failure(output)
         parts = [output] * len(self.labels) if failed else self.match(output, what)
-        pairs = []
-        for one, part in zip(self.experiments, parts, strict=True):
+        pairs, trailing = [], () if parameters is None else (len(parameters),)
+        for one, part, axes in zip(self.experiments, parts, self.axes, strict=True):
             shape = (*one.measured.shape, *trailing)
             where = what + _of(one.label)
-            values = np.full(shape, np.nan) if _is_failure(part) else numbers(part, where)
+            if parameters is not None:
+                axes = [*(_flattened(axes) if isinstance(part, pd.DataFrame) else axes), parameters]
+            part = np.full(shape, np.nan) if _is_failure(part) else aligned(part, axes, where)
+            values = numbers(part, where)
             if trailing and values.shape == (one.measured.size, *trailing):
                 values = values.reshape(shape)
             if values.shape != shape:
@@ -121,6 +141,32 @@ def numbers(values: Any, what: str) -> Floats:
         return np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
         raise ValueError(f"Expected real numbers in {what}: {error}.") from error
+
+
+def _axes(values: Any, what: str) -> list[Axis]:
+    labelled = axes_of(values)
+    return [*labelled, *[None] * (numbers(values, what).ndim - len(labelled))]
+
+
+def _entry_labels(values: Any) -> Any:
+    """The labels of a container's entries, where those are experiments."""
+    if isinstance(values, Mapping | pd.DataFrame):
+        return pd.Index(list(values))
+    return next(iter(axes_of(values)), None)
+
+
+def _titles(values: Any) -> list[Hashable]:
+    """The names of the series in a list. They are labels only where both sides use the same."""
+    listed = values if isinstance(values, list | tuple) else ()
+    names = [part.name for part in listed if isinstance(part, pd.Series)]
+    return names if len(set(names) - {None}) == len(listed) else []
+
+
+def _flattened(axes: list[Axis]) -> list[Axis]:
+    """The labels of a table's cells, for a Jacobian that has a row for each."""
+    if len(axes) == 1:
+        return axes
+    return [None if any(axis is None for axis in axes) else pd.MultiIndex.from_product(axes)]
 
 
 def _read_experiment(label: Hashable, values: Any, sigma: Any, relative: bool) -> Experiment:

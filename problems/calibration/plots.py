@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pymoo_hybrid.tables.labels import Axis, aligned
+
 from .._shared.types import Floats
 from .measurements import Measurements, split
 
@@ -42,8 +44,9 @@ def curves(data: Measurements, predicted: Any, at: Any, only: Hashable) -> list[
     own = isinstance(at, Mapping) or None not in split(at)
     places = data.match(at, "at") if own else [at] * len(data.labels)
     found = []
-    for (one, values), place in zip(data.pair(predicted), places, strict=True):
+    for (one, values), place, axes in zip(data.pair(predicted), places, data.axes, strict=True):
         if only is None or one.label == only:
+            place = _in_order(place, axes, one.measured.shape)
             measured = one.measured[one.present]
             where = None if place is None else _spread(place, one.measured.shape)[one.present]
             errors = (values - measured) / one.deviation
@@ -103,6 +106,13 @@ def _convergence(result: Any) -> pd.DataFrame:
     states = [state for state in result.history if state.opt is not None]
     rows = [(state.evaluator.n_eval, state.opt[0].F[0], state.opt[0].CV[0]) for state in states]
     return pd.DataFrame(rows, columns=["evaluations", "F", "cv"])
+
+
+def _in_order(at: Any, axes: list[Axis], shape: tuple[int, ...]) -> Any:
+    """Labelled positions, for every measurement. A series usually goes with the rows."""
+    if not isinstance(at, pd.Series | pd.DataFrame):
+        return at
+    return aligned(at, axes[: at.ndim] if len(at) == shape[0] else axes[-at.ndim :], "at")
 
 
 def _spread(at: Any, shape: tuple[int, ...]) -> Any:

@@ -1,8 +1,10 @@
 """Calibration against measurements that the model itself simulates."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._shared.checks import check_not_negative
 from .._shared.types import Floats
@@ -54,6 +56,9 @@ class SimulatedCalibration(CalibrationProblem):
         elif truth is not None or noise:
             raise ValueError("truth and noise simulate measurements: give them or measured.")
         super().__init__(model, measured, xl, xu, **calibration_options)
+        if self.truth is not None:  # the model's labels have been noted
+            plain = partial(numbers, what="measured")
+            self.measured = each(plain, measured, several=not callable(model))
 
     def describe_measurements(self) -> str:
         if self.truth is None:
@@ -64,10 +69,13 @@ class SimulatedCalibration(CalibrationProblem):
         return f"{100 * self.noise:g}% noise" if self.noise else "no noise"
 
     def _simulate(self, model: Functions, truth: Floats, rng: np.random.Generator) -> Any:
-        def measure(output: Any) -> Floats:
+        def measure(output: Any) -> Any:
             exact = numbers(output, "the model's output")
             if not np.isfinite(exact).all():
                 raise ValueError("The model fails at truth, so no measurements can be simulated.")
-            return exact * (1 + self.noise * rng.standard_normal(exact.shape))
+            noisy = exact * (1 + self.noise * rng.standard_normal(exact.shape))
+            if isinstance(output, pd.DataFrame):
+                return pd.DataFrame(noisy, output.index, output.columns)
+            return pd.Series(noisy, output.index) if isinstance(output, pd.Series) else noisy
 
         return each(measure, call(model, truth), several=not callable(model))

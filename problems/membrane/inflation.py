@@ -1,10 +1,13 @@
 """An inflation test as a model: from a membrane's unknowns to what is measured."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
+
+from pymoo_hybrid.tables.labels import axes_of
 
 from .._shared.checks import check_choice
 from .._shared.types import Floats
@@ -67,7 +70,8 @@ class Inflation:
             raise ValueError(f"prestretch is a ratio of lengths, 1 or more, not {prestretch!r}.")
         self.semi_axes = positive(radius, "radius", 2)
         self.pressures = positive(pressures, "pressures")
-        self.points = numbers(points, "points")
+        self.point_labels = next(iter(axes_of(points)), None)
+        self.points = numbers(_x_then_y(points), "points")
         if self.points.ndim != 2 or self.points.shape[1] != 2:
             raise ValueError(f"points needs a row of x and y each, not shape {self.points.shape}.")
         self.quantity, self.warm_start = quantity, warm_start
@@ -142,6 +146,13 @@ def positive(values: ArrayLike, what: str, size: int | None = None) -> Floats:
     for value in row[~((row > 0) & np.isfinite(row))]:
         raise ValueError(f"{what} must be positive and finite, not {value:g}.")
     return np.resize(row, size or row.size)
+
+
+def _x_then_y(points: Any) -> Any:
+    """A table's columns in that order, if their headings name the axes."""
+    headings = [str(heading).strip().lower() for heading in getattr(points, "columns", ())]
+    named = [re.findall(r"(?<![a-z])[xy](?![a-z])", heading) for heading in headings]
+    return points[list(points.columns)[::-1]] if named == [["y"], ["x"]] else points
 
 
 def _sources(unknowns: ArrayLike) -> Any:

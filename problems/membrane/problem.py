@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from pymoo_hybrid.tables.wording import counted
 
 from .._shared.checks import design_of
 from .._shared.types import Floats
-from ..calibration.measurements import numbers
 from ..calibration.simulated import SimulatedCalibration
 from . import plots
 from .gauges import QUANTITIES, Gauge
 from .inflation import Inflation
+from .readings import read_readings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,14 +36,8 @@ class MembraneProblem(SimulatedCalibration):
     ) -> None:
         self.inflation = inflation
         self.pressures, self.control_points = inflation.pressures, inflation.points
-        if measured is not None:
-            measured = _arranged(measured, "measured", inflation.shape)
-        sigma: Any = options.get("sigma")
-        if isinstance(sigma, Mapping):  # as in a study file, a column's sigma may be one number
-            rows = len(inflation.points)
-            sigma = {key: [own] * rows if np.ndim(own) == 0 else own for key, own in sigma.items()}
-        if isinstance(sigma, dict | pd.DataFrame) or np.shape(sigma) == (np.prod(inflation.shape),):
-            options["sigma"] = _arranged(sigma, "sigma", inflation.shape)
+        measured, sigma = read_readings(inflation, measured, options.get("sigma"))
+        options["sigma"] = sigma
         _check_points(inflation, measured)
         options.setdefault("relative", inflation.quantity == "total" and sigma is None)
         super().__init__(
@@ -107,27 +99,6 @@ def diameters(semi_axes: Floats, count: int, per_radius: int) -> Floats:
     rim = np.column_stack([np.cos(angles), np.sin(angles)]) * semi_axes
     fractions = (np.arange(per_radius) + 0.5) / per_radius
     return np.vstack([[0, 0], *(rim[:, None] * fractions[:, None])])
-
-
-def _arranged(given: Any, what: str, shape: tuple[int, ...]) -> Floats:
-    """From an array of this shape, its values in one row, or a table with a row for each point."""
-    if isinstance(given, Mapping | pd.DataFrame):
-        columns = [numbers(column, f"{what}[{name!r}]") for name, column in given.items()]
-        by_point = (shape[0], *shape[2:], shape[1])
-        if [column.shape for column in columns] != [shape[1:2]] * np.prod(by_point[:-1]):
-            raise ValueError(
-                f"As a table, {what} needs a row for each of {counted(shape[1], 'point')} and "
-                f"{counted(int(np.prod(by_point[:-1])), 'column')}, by pressure. "
-                f"It has {list(given)}, of {sorted({len(column) for column in columns})} rows."
-            )
-        return np.moveaxis(np.reshape(columns, by_point), -1, 1)
-    values = numbers(given, what)
-    if shape not in (values.shape, (1, *values.shape)) and values.shape != (np.prod(shape),):
-        raise ValueError(
-            f"{what} has shape {values.shape}, but needs {shape}: a row for each pressure, a "
-            'column for each point, and 3 components only with quantity="displacement".'
-        )
-    return values.reshape(shape)
 
 
 def _check_points(inflation: Inflation, measured: Floats | None) -> None:

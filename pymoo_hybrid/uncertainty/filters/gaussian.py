@@ -6,14 +6,17 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ...core.types import Floats
+from ...tables.labels import Axis, aligned, axes_of
 from ...tables.wording import counted
 
 _ROUNDING = 1e-10
 
 
-def read_covariance(name: str, given: Any, size: int) -> Floats:
+def read_covariance(name: str, given: Any, size: int, labels: Axis = None) -> Floats:
     """A checked covariance matrix from one variance, a variance each, or the matrix."""
-    matrix = np.array(given, dtype=float)
+    if axes := axes_of(given):
+        given = aligned(given, [axes[0] if labels is None else labels] * len(axes), name)
+    matrix = np.array(aligned(given, [labels], name), dtype=float)
     if matrix.shape in ((), (size,)):
         matrix = np.diag(np.broadcast_to(matrix, size))
     if matrix.shape != (size, size):

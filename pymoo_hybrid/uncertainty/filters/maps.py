@@ -5,14 +5,21 @@ from typing import Any
 import numpy as np
 
 from ...core.types import Floats
+from ...tables.labels import Axis, aligned
 from ...tables.wording import counted
 
 
 class Map:
-    """Takes states to the next states, or to what the sensors would read."""
+    """Takes states to the next states, or to what the sensors would read.
+
+    Attributes
+    ----------
+    labels : those of the values, by which a function's labelled results are put in order.
+    """
 
     def __init__(self, name: str, given: Any, n_states: int, *, vectorized: bool) -> None:
         self.name, self._vectorized, self.n_calls = name, vectorized, 0
+        self.labels: Axis = None
         self._function = given if callable(given) else None
         self.matrix = None if callable(given) else read_matrix(name, given)
         if self.matrix is not None and self.matrix.shape[1] != n_states:
@@ -29,9 +36,10 @@ class Map:
         extra = () if known is None else (known,)
         self.n_calls += len(states)
         if self._vectorized:
-            values = np.asarray(self._function(states.copy(), *extra), dtype=float)
+            values = np.asarray(self._in_order(self._function(states.copy(), *extra)), dtype=float)
         else:
-            values = np.array([np.ravel(self._function(x, *extra)) for x in states.copy()], float)
+            results = (self._in_order(self._function(x, *extra)) for x in states.copy())
+            values = np.array([np.ravel(result) for result in results], float)
         if values.ndim == 1:
             values = values[:, None]
         if values.shape != (len(states), size):
@@ -58,6 +66,12 @@ class Map:
             raise ValueError(f"{self.name} is not finite at or beside the state {mean}.")
         jacobian[:, uncertain] = (ahead - behind).T / (2 * steps[uncertain])
         return values[0], jacobian
+
+    def _in_order(self, result: Any) -> Any:
+        if isinstance(result, np.ndarray):
+            return result
+        axes = [None, self.labels] if self._vectorized else [self.labels]
+        return aligned(result, axes, f"the result of {self.name}")
 
 
 def read_matrix(name: str, given: Any) -> Floats:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 from pymoo.core.problem import Problem
 from scipy.special import ndtri
 
@@ -67,6 +68,10 @@ class Prior:
 
 
 def _by_variable(given: Any, names: list[str]) -> list[Any]:
+    if isinstance(given, pd.Series):
+        given = dict(given.items())
+    elif hasattr(given, "_asdict"):
+        given = given._asdict()
     if isinstance(given, Mapping):
         if unknown := [name for name in given if name not in names]:
             raise ValueError(f"prior names {unknown}, but the parameters are {names}.")

@@ -16,6 +16,7 @@ from tqdm import tqdm
 from ...core.checks import AsPublished, check_as_published, check_count
 from ...core.types import Floats
 from ...models.regression import check_regressor
+from ...tables.labels import in_order_of
 from .chains import Chains, Trace
 from .density import Density, Likelihood, Prior
 from .emulator import Round, round_size, screen_for, train
@@ -60,7 +61,7 @@ def sample_posterior(
     as_published : a random walk that never adapts, as in Dulikravich's report. It needs no
         amendment, so "amended" is the same as True.
     evaluator : such as a `DurableEvaluator`. Each step of all chains is one batch.
-    start : one design or several for the fit to start from.
+    start : one design or several for the fit to start from, in order or by name.
     n_fit : the evaluations for the fit, which is also the search for other modes.
     n_warmup : the most samples to discard. The warm-up ends sooner if it can.
     n_training : the most evaluations for training and testing the surrogate.
@@ -78,7 +79,7 @@ def sample_posterior(
     check_count("n_samples", n_samples, 1)
     model = Model(problem, evaluator)
     real = Density(Prior(prior, model), Likelihood(noise, problem), model)
-    dim = model.space.dim
+    start, dim = in_order_of(model.names, start, "start"), model.space.dim
     longer_fit = n_samples // 10 if surrogate is None else 0
     n_fit = _count("n_fit", n_fit, max(30 * (dim + 1), longer_fit), 1)
     n_warmup = _count("n_warmup", n_warmup, max(n_samples // 2, 300 * dim), 0)

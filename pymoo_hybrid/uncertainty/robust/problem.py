@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from ...core.checks import check_count, check_range
 from ...core.types import Floats, Mask, objects
-from ...evaluation.identity import summary
+from ...evaluation.identity import summary, variable_names
+from ...tables.labels import aligned, in_order_of
 from ...tables.wording import counted
 from .scatter import Build, Draws, Parameters, Scatter, common_draws, fresh_draws
 from .statistics import guarded, joint_margin, samples_for, smooth_quantile, with_failures
@@ -77,6 +79,8 @@ class RobustProblem(Problem):
         if not (self._scatter.distributions or self._parameters.names or noisy):
             raise ValueError("Nothing scatters: give scatter, parameters or noisy=True.")
 
+        if (limits := getattr(problem, "constraint_names", None)) is not None:
+            reliability = aligned(reliability, [pd.Index(limits)], "reliability")
         chances = _read_reliability(reliability, problem.n_ieq_constr)
         self._joint = len(chances) > 1 and np.ndim(reliability) == 0
         n_active = min(problem.n_ieq_constr, problem.n_var) if self._joint else 1
@@ -185,11 +189,13 @@ class RobustProblem(Problem):
         if X is None or not len(X):
             raise ValueError("There is no design to verify. Did the run find a feasible one?")
         if getattr(self, "vars", None) is not None:
+            if isinstance(X, pd.Series | pd.DataFrame):
+                X = X.to_dict() if X.ndim == 1 else X.to_dict("records")
             designs = objects([X] if isinstance(X, Mapping) else X)
             if not all(isinstance(x, Mapping) and set(self.vars) <= set(x) for x in designs):
                 raise ValueError(f"A design must be a dictionary with {list(self.vars)}.")
             return designs
-        designs = np.atleast_2d(X)
+        designs = np.atleast_2d(in_order_of(variable_names(self.problem), X, "the design"))
         if designs.shape[1:] != (self.n_var,):
             raise ValueError(
                 f"Designs of shape {designs.shape} do not fit {counted(self.n_var, 'variable')}."

@@ -6,11 +6,14 @@ from numbers import Real as Number
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Real
 from scipy.stats import norm, qmc
 
 from ...core.types import Floats, objects
+from ...evaluation.identity import variable_names
+from ...tables.labels import in_order_of
 from ...tables.wording import counted
 
 Build = Callable[[dict[str, float]], Problem]
@@ -143,22 +146,24 @@ def _read_scatter(
     keys = list(range(problem.n_var) if declared is None else declared)
     if scatter is None:
         return {}
+    if isinstance(scatter, pd.Series) and scatter.index.isin(variable_names(problem)).all():
+        scatter = dict(scatter.items())
     if isinstance(scatter, Number) or hasattr(scatter, "ppf"):
         scatter = {key: scatter for key, (lower, upper) in bounds.items() if lower < upper}
     elif not isinstance(scatter, Mapping):
+        scatter = in_order_of(variable_names(problem), scatter, "scatter")
         if len(scatter) != len(keys):
             raise ValueError(
                 f"scatter has {counted(len(scatter), 'entry', 'entries')} "
                 f"for {counted(len(keys), 'variable')}."
             )
         scatter = dict(zip(keys, scatter, strict=True))
-    names = getattr(problem, "names", None) if declared is None else None
-    indices = dict(zip(names, keys, strict=False)) if isinstance(names, list | tuple) else {}
+    indices = dict(zip(variable_names(problem), keys, strict=True))
     distributions = {}
     for name, given in scatter.items():
         key = indices.get(name, name)
         if key not in keys:
-            raise ValueError(f"scatter names {name!r}, but the variables are {[*indices] or keys}.")
+            raise ValueError(f"scatter names {name!r}, but the variables are {[*indices]}.")
         if given is None or (isinstance(given, Number) and given == 0):
             continue
         if key not in bounds:
