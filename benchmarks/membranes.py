@@ -12,6 +12,7 @@ from pymoo.optimize import minimize
 
 from problems import PericardiumPatch, RubberMembrane
 from problems.membrane import MembraneProblem, solver
+from problems.membrane.mesh import sector_centres
 from pymoo_hybrid import HSJaya
 
 from .calibration import FAILED_RESIDUAL, tabulate
@@ -121,42 +122,63 @@ def cost(bench: Bench) -> None:
     show("Largest error at a control point against the finest mesh (%)", errors, 2)
 
 
-def errors_of_fit(case: str, seed: int) -> list[dict[str, Any]]:
-    made: MembraneProblem = build(case, mesh="fine", noise=NOISE, seed=seed)
-    problem = build(case, measured=made.measured)
-    fit = minimize(problem, HSJaya(), ("n_eval", 15 if case == "2" else 30), seed=seed)
-    report = problem.report(fit)
-    if case == "2":
-        table, truth, kinds = report.table, made.truth, ["a10", "a01"]
-    else:
-        table, truth = report.derived(problem.stiffnesses), problem.stiffnesses(made.truth)
-        kinds = ["t a10"] * 108 + ["t a01"] * 108
+def judged(table: pd.DataFrame, truth: Any, kinds: Any, size: Any) -> list[dict[str, Any]]:
     columns = {
         "Quantity": kinds,
         "Covered": (table["low"] <= truth) & (truth <= table["high"]),
-        "Stated error (%)": 100 * table["standard_error"] / truth,
-        "Actual error (%)": 100 * (table["value"] / truth - 1),
+        "Stated error (%)": 100 * table["standard_error"] / size,
+        "Actual error (%)": 100 * (table["value"] - truth) / size,
+        "From bounds": table.get("from_bounds", np.nan),
     }
     return list(pd.DataFrame(columns).to_dict("records"))
 
 
+def fitted(case: str, seed: int, truth: Any = None) -> tuple[Any, Any]:
+    """The truth, and the report on a fit to data from a finer mesh."""
+    made: MembraneProblem = build(case, mesh="fine", noise=NOISE, seed=seed, truth=truth)
+    problem = build(case, measured=made.measured)
+    return made.truth, problem.report(minimize(problem, HSJaya(), ("n_eval", 15), seed=seed))
+
+
+def errors_of_constants(seed: int) -> list[dict[str, Any]]:
+    truth, report = fitted("2", seed)
+    return judged(report.table, truth, ["a10", "a01"], truth)
+
+
+def errors_of_map(seed: int) -> list[dict[str, Any]]:
+    """The seeds take turns: the default sheet, a random one, and one that thickens to its rim."""
+    rough = np.random.default_rng([seed, 1]).uniform(0.9, 1.1, 108)
+    sheets = [None, np.r_[204, 13, rough], np.r_[204, 13, 0.92 + 0.16 * sector_centres()[0]]]
+    x, report = fitted("110", seed, sheets[seed % 3])
+    trends, sectors = report.problem.stiffness_trends(x), report.problem.stiffnesses(x)
+    names = ["Mean stiffness", "Its rise along x or y", "Its rise along x or y"]
+    kinds = np.repeat(["t a10 of each sector", "t a01 of each sector"], 108)
+    bounded = report.derived(report.problem.stiffnesses, use_bounds=True)
+    plain = report.derived(report.problem.stiffnesses)
+    return [
+        *judged(report.summary, trends, names, trends.iloc[0]),
+        *judged(bounded, sectors, kinds, sectors),
+        *judged(plain, sectors, np.char.add(kinds, ", without the bounds"), sectors),
+    ]
+
+
 def coverage(bench: Bench) -> None:
-    seeds = bench.seeds(20)
     runs = [
-        bench.run(errors_of_fit, case=["2"], seed=seeds),
-        bench.run(errors_of_fit, case=["110"], seed=seeds[:4]),
+        bench.resume(errors_of_constants, seed=bench.seeds(20)).assign(Unknowns=2),
+        bench.resume(errors_of_map, seed=bench.seeds(24)).assign(Unknowns=110),
     ]
 
     def rms(values: pd.Series) -> float:
         return float(np.sqrt(np.mean(values**2)))
 
     summary = {
-        "Covered": lambda hits: f"{hits.sum()}/{len(hits)}",
+        "Covered": lambda hits: f"{hits.sum():,} of {len(hits):,}",
         "Stated error (%)": rms,
         "Actual error (%)": rms,
+        "From bounds": "mean",
     }
-    table = pd.concat(runs).groupby(["case", "Quantity"], sort=False).agg(summary)
-    show("95% intervals from fine-mesh data with 1% noise; errors are RMS", table, 2)
+    table = pd.concat(runs).groupby(["Unknowns", "Quantity"], sort=False).agg(summary)
+    show("95% intervals that hold the truth", table, 2, key="membrane-coverage")
 
 
 if __name__ == "__main__":

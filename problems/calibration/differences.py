@@ -8,13 +8,14 @@ from numpy.linalg import norm
 from numpy.polynomial.polynomial import polyvander
 from tqdm import tqdm
 
-from .._shared.types import Floats
+from .._shared.types import Floats, Mask
 from .._shared.variables import Variables
 
 FIRST_STEP = 1e-3  # of a parameter's size
 GOOD_ENOUGH = 1e-5  # a column's relative error
 LEAST_ERROR = 1e-6  # what truncation may cost even where no curvature is seen
 STEP_TRIES = 4
+TOLERANCE = 0.01  # the relative error at which a given derivative counts as wrong
 PROBE = np.array([0, 0.11, 0.27, 0.48, 0.61, 0.83, 1])  # uneven, so that rounding has no pattern
 
 
@@ -35,13 +36,18 @@ class Stencil(NamedTuple):
 
 
 class Differences:
-    """Differences of `function` around `x`, where it gives `centre`, all within the bounds."""
+    """Differences of `function` around `x`, where it gives `centre`, all within the bounds.
+
+    Attributes
+    ----------
+    resolution : the absolute error of each column that `jacobian` has found.
+    """
 
     def __init__(
         self, function: Callable[[Floats], Floats], x: Floats, centre: Floats, box: Variables
     ) -> None:
         self.function, self.x, self.centre, self.box = function, x, centre, box
-        self.n_eval = 0
+        self.resolution = np.full(len(x), np.inf)
         width = box.upper - box.lower
         self._size = np.minimum(np.maximum(np.abs(x), ~box.one_signed * 1e-3 * width), width)
         self._longest = np.minimum(width / 4, np.where(box.one_signed, np.abs(x) / 2, np.inf))
@@ -57,7 +63,32 @@ class Differences:
         for i in tqdm(usable, desc="Refining steps", unit="parameter", delay=3, leave=False):
             best = self._refine(i, usable[i], noise)
             derivatives[:, i], errors[i] = best.derivative, sum(best.errors(noise))
+            truncation = best.errors(noise)[1] * norm(best.derivative)
+            self.resolution[i] = best.noise_gain * noise / abs(best.step) + truncation
         return derivatives[:, columns], np.clip(errors[columns], LEAST_ERROR, 1)
+
+    def confirm(self, derivatives: Floats, columns: Mask) -> bool:
+        """Whether one difference, along a line that moves all these parameters, agrees with them.
+
+        Each moves so as to have about the same effect, so that no column hides behind another.
+        """
+        claimed = np.where(columns, derivatives, 0)
+        effects = FIRST_STEP * self._size * norm(claimed, axis=0)
+        least = min(effects[effects > 0], default=0.0)
+        shares = np.divide(least, effects, out=np.zeros_like(effects), where=effects > 0)
+        # One that is said to have no effect goes as far as it safely can, to show any.
+        steps = np.where(effects > 0, FIRST_STEP * self._size * shares, self._longest / 30)
+        inwards = np.where(self.box.upper - self.x > self.x - self.box.lower, 1, -1)
+        uneven = 0.5 + np.arange(1, len(self.x) + 1) * 0.618 % 1  # so that no two errors cancel
+        line = steps * inwards * uneven * columns
+        for stretch in (1, 10):  # the longer line sees through a model's rounding
+            if (near := self._change(stretch * line)) is None:
+                return False
+            if (far := self._change(2 * stretch * line)) is None:
+                return False
+            if norm((4 * near - far) / (2 * stretch) - claimed @ line) <= TOLERANCE * least:
+                return True
+        return False
 
     def _first_stencil(self, i: int) -> Stencil | None:
         step = FIRST_STEP * self._size[i]
@@ -117,6 +148,5 @@ class Differences:
         point = self.x + offset
         if np.any((point < self.box.lower) | (point > self.box.upper)):
             return None
-        self.n_eval += 1
         values = self.function(point)
         return values - self.centre if np.isfinite(values).all() else None

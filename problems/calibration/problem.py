@@ -50,7 +50,8 @@ class CalibrationProblem(Calibration):
 
         Errors come from `sigma` if it was given, and from the residuals' scatter if it was not or
         with `rescale=True`. Without a Jacobian this takes two evaluations a parameter and seven
-        more, and further ones if the model is noisy.
+        more, and further ones if the model is noisy. With one it takes three, two of which check
+        the Jacobian; if they do not confirm it, differences find the wrong columns.
         """
         return FitReport(self, fit, rescale=rescale)
 

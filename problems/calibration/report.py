@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,16 +18,17 @@ from .._shared.checks import design_of
 from .._shared.types import Floats, Mask
 from . import plots
 from .base import Calibration
-from .differences import Differences
+from .bounded import BoundedEstimate, estimate
 from .findings import listing, null_space_sentences, weak_sentences
 from .identifiability import analyse, members
+from .jacobians import CountedModel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-GIVEN_JACOBIAN_ERROR = 1e-8
 STRONG_CORRELATION = 0.9
 MOST_ROWS = 40
+NOT_SETTLED = "The refit that uses the bounds has not settled, so its intervals may be off centre."
 
 
 class FitReport:
@@ -39,6 +42,7 @@ class FitReport:
     covariance, correlations : tables by name; NaN for fixed parameters and infinite errors.
     at_bound, undetermined : names.
     combinations : the groups of names that can change together with no effect on the fit.
+    summary : the quantities given to `summarise`, or None.
     warnings : sentences on all that limits the fit.
     F, residuals, predicted : the root mean square, the weighted residuals before any robust loss,
         and the model's output.
@@ -50,8 +54,9 @@ class FitReport:
         self.problem = problem
         self.result = fit if isinstance(fit, Result) else None
         self.x = problem.parameters.read_inside(design_of(fit), "the design")
-        self.predicted = problem.predict(self.x)
-        self.n_eval, self.n_jacobian_eval = 1, 0
+        self.summary: pd.DataFrame | None = None
+        self._model = CountedModel(problem)
+        self.predicted = self._model.predict(self.x)
         self.residuals = problem.measurements.residuals(self.predicted)
         if np.isnan(self.residuals).any():
             raise ValueError("The model fails at this design, so there is no fit to report.")
@@ -60,7 +65,8 @@ class FitReport:
 
         self._names = np.array(problem.names, dtype=object)
         self._free = problem.xl < problem.xu
-        derivatives, column_errors = self._jacobian()
+        derivatives, column_errors = self._model.jacobian(self.x, self.residuals, check=True)
+        self._derivatives = derivatives
         self._failed = np.isnan(derivatives).any(axis=0)
         found = analyse(
             np.where(self._failed, 0, loss_derivative[:, None] * derivatives), column_errors
@@ -85,37 +91,73 @@ class FitReport:
     def standard_errors(self) -> pd.Series:
         return self.table["standard_error"]
 
-    def derived(self, function: Callable[[Floats], Any]) -> pd.DataFrame:
+    @property
+    def n_eval(self) -> int:
+        return self._model.n_eval
+
+    @property
+    def n_jacobian_eval(self) -> int:
+        return self._model.n_jacobian_eval
+
+    def derived(
+        self, function: Callable[[Floats], Any], *, use_bounds: bool = False
+    ) -> pd.DataFrame:
         """The values, errors and 95% intervals of a cheap, smooth function of the parameters.
 
-        It returns a number, an array, or values by name. The data may determine these where they
-        do not determine the parameters: a product, say. Where they do not, the error is infinite.
+        The data may determine these where they do not determine the parameters: a product, say, or
+        an average. Where they do not, the error is huge or infinite.
+
+        Parameters
+        ----------
+        function : callable
+            Takes the parameters, and returns a number, an array, or values by name.
+        use_bounds : bool, default False
+            Take each parameter to lie anywhere within its bounds, independently of the others.
+            The first use refits under that prior, in up to eight steps of one Jacobian each.
+
+        Returns
+        -------
+        DataFrame
+            `value`, `standard_error`, `low` and `high`. With `use_bounds`, also `from_bounds`: the
+            share of the variance that is due to the prior. Below a half, the data prevail.
+
+        Examples
+        --------
+        >>> from problems import CalibrationProblem
+        >>> report = CalibrationProblem(sum, [7], [0, 0], [6, 6], sigma=0.1).report([2, 5])
+        >>> table = report.derived(lambda x: {"sum": sum(x), "first": x[0]}, use_bounds=True)
+        >>> table[["value", "standard_error", "from_bounds"]].round(1)
+               value  standard_error  from_bounds
+        sum      7.0             0.1          0.0
+        first    3.5             1.2          1.0
         """
-        box, x = self.problem.parameters, self.x
-
-        def at(design: Floats) -> pd.Series:
-            return pd.Series(function(design.copy()), dtype=float)
-
-        values = at(x)
-        gradients = np.zeros((len(values), len(x)))
-        steps = 1e-6 * np.where(x == 0, box.upper - box.lower, np.abs(x))
-        for i in np.flatnonzero(self._usable):
-            step = steps[i] * (np.arange(len(x)) == i)
-            below, above = np.clip([x - step, x + step], box.lower, box.upper)
-            gradients[:, i] = (at(above) - at(below)) / (above - below)[i]
+        if use_bounds:
+            values, gradients = self._gradients(function, self._bounded.x)
+            from_noise, from_bounds = self._bounded.variances(gradients)
+            total = from_noise + from_bounds
+            table = self._intervals(values, np.sqrt(total))
+            return table.assign(from_bounds=from_bounds / np.where(total > 0, total, 1))
+        values, gradients = self._gradients(function, self.x)
         deviations = np.sqrt(self._found.variances(gradients))
-        errors = deviations * np.where(np.isinf(deviations), 1.0, self._scale)
-        low, high = values - self._quantile * errors, values + self._quantile * errors
-        return pd.DataFrame({"value": values, "standard_error": errors, "low": low, "high": high})
+        return self._intervals(values, deviations * np.where(np.isinf(deviations), 1, self._scale))
+
+    def summarise(self, function: Callable[[Floats], Any]) -> None:
+        """Add these quantities to the printed report and to `summary`, as by `derived`.
+
+        The bounds are used. Nothing is added if there is no noise to weigh them against.
+        """
+        if self._scale > 0:
+            self.summary = self.derived(function, use_bounds=True)
 
     def __repr__(self) -> str:
         source = "sigma" if self._trusts_sigma else "the residuals' scatter"
-        jacobian = " and 1 of its Jacobian" if self.n_jacobian_eval else ""
+        jacobian = f" and {self.n_jacobian_eval} of its Jacobian" if self.n_jacobian_eval else ""
         lines = [
             f"Fit to {self.problem.describe_measurements()}: RMS residual {self.F:.4g}",
             *self._table_lines(),
             f"Errors and 95% intervals are from {source}, "
             f"with {self.degrees_of_freedom} degrees of freedom.",
+            *self._summary_lines(),
             *self._strongest_correlations(),
             *(f"Warning: {warning}" for warning in self.warnings),
             f"This report took {counted(self.n_eval, 'evaluation')} of the model{jacobian}.",
@@ -172,25 +214,43 @@ class FitReport:
                 f"bear on {self._found.rank} combinations. `table` has every row."
             )
 
-    def _jacobian(self) -> tuple[Floats, Floats]:
-        """The residuals' Jacobian, zero for fixed parameters, and its columns' relative errors."""
-        problem = self.problem
-        derivatives = np.full((len(self.residuals), len(self.x)), np.nan)
-        errors = np.full(len(self.x), GIVEN_JACOBIAN_ERROR)
-        if problem.jacobian is not None:
-            derivatives = problem.residual_jacobian(self.x)
-            self.n_jacobian_eval = 1
-        derivatives[:, ~self._free] = 0
-        missing = np.flatnonzero(~np.isfinite(derivatives).all(axis=0)).tolist()
-        differences = Differences(
-            lambda x: problem.measurements.residuals(problem.predict(x)),
-            self.x,
-            self.residuals,
-            problem.parameters,
-        )
-        derivatives[:, missing], errors[missing] = differences.jacobian(missing)
-        self.n_eval += differences.n_eval
-        return derivatives, errors
+    def _summary_lines(self) -> Iterator[str]:
+        for name, row in [] if self.summary is None else self.summary.iterrows():
+            source = "the data" if row.from_bounds < 0.5 else "the bounds more than the data"
+            yield (
+                f"From {source}: {name} is {row.value:.5g}, with a 95% interval "
+                f"from {row.low:.5g} to {row.high:.5g}."
+            )
+
+    def _gradients(self, function: Callable[[Floats], Any], x: Floats) -> tuple[pd.Series, Floats]:
+        box = self.problem.parameters
+
+        def at(design: Floats) -> pd.Series:
+            return pd.Series(function(design.copy()), dtype=float)
+
+        values = at(x)
+        gradients = np.zeros((len(values), len(x)))
+        steps = 1e-6 * np.where(x == 0, box.upper - box.lower, np.abs(x))
+        for i in np.flatnonzero(self._usable):
+            step = steps[i] * (np.arange(len(x)) == i)
+            below, above = np.clip([x - step, x + step], box.lower, box.upper)
+            gradients[:, i] = (at(above) - at(below)) / (above - below)[i]
+        return values, gradients
+
+    def _intervals(self, values: pd.Series, errors: Floats) -> pd.DataFrame:
+        low, high = values - self._quantile * errors, values + self._quantile * errors
+        return pd.DataFrame({"value": values, "standard_error": errors, "low": low, "high": high})
+
+    @cached_property
+    def _bounded(self) -> BoundedEstimate:
+        if np.isnan(self._scale):
+            raise ValueError("use_bounds needs the size of the noise: give the problem its sigma.")
+        dof = None if self._trusts_sigma else self.degrees_of_freedom
+        found = estimate(self._model, self.x, self.residuals, self._derivatives, dof)
+        if not found.settled:
+            warnings.warn(NOT_SETTLED, stacklevel=4)
+            self.warnings.append(NOT_SETTLED)
+        return found
 
     def _tabulate(self, unit_covariance: Floats) -> None:
         box, x = self.problem.parameters, self.x
@@ -225,6 +285,12 @@ class FitReport:
         self.table = pd.DataFrame(columns, box.names)
 
     def _warnings_about_parameters(self) -> Iterator[str]:
+        if self._model.wrong.any():
+            yield (
+                f"The jacobian is wrong for {listing(self._names[self._model.wrong])}: it "
+                "disagrees with differences of the model, which these errors use instead. A search "
+                "that relied on it may have stopped short, so mend it and fit again."
+            )
         yield from null_space_sentences(self._null, self.problem.names, self.x)
         if self._vague.any():
             yield (

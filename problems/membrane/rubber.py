@@ -10,7 +10,7 @@ from .._shared.types import Floats
 from ..calibration import FitReport
 from .inflation import Inflation, positive
 from .materials import mooney_rivlin
-from .mesh import N_SECTORS, sector_centres
+from .mesh import N_SECTORS, RING_EDGES, SECTORS_IN_RING, sector_centres
 from .problem import MembraneProblem, diameters
 
 PRESSURES = (1.07, 1.33, 1.60, 1.87, 2.13)  # kPa
@@ -19,8 +19,8 @@ _VARIANTS = {2: (1, 1), 110: (1, 1, N_SECTORS), 324: (N_SECTORS,) * 3}
 _STIFFNESSES = [f"t*{name}_{sector + 1}" for name in ("a10", "a01") for sector in range(N_SECTORS)]
 _NOT_UNIQUE = (
     "The fit is not unique: a membrane's shape depends only on thickness times a10 and thickness "
-    "times a01. report.derived(problem.stiffnesses) gives those, with their errors. To part them, "
-    "measure the thickness and fix it with equal bounds."
+    "times a01. report.derived(problem.stiffnesses, use_bounds=True) gives those, with their "
+    "errors. To part them, measure the thickness and fix it with equal bounds."
 )
 
 
@@ -122,10 +122,24 @@ class RubberMembrane(MembraneProblem):
         properties = self.inflation.properties(self._design(fit))
         return pd.Series(np.ravel(properties[:2] * properties[2]), _STIFFNESSES)
 
+    def stiffness_trends(self, fit: Any) -> pd.Series:
+        """The broad shape of the stiffness 2 t (a10 + a01), in kPa mm, which noise leaves visible.
+
+        That is its mean over the area, and the rise of the best plane from the centre to the rim.
+        """
+        a10, a01, thickness = self.inflation.properties(self._design(fit))
+        radius, angle = sector_centres()
+        areas = np.repeat(np.diff(RING_EDGES**2), SECTORS_IN_RING)
+        shapes = np.array([np.ones(N_SECTORS), radius * np.cos(angle), radius * np.sin(angle)])
+        trends = shapes @ (areas * 2 * thickness * (a10 + a01)) / (shapes**2 @ areas)
+        return pd.Series(trends, ["mean stiffness", "rise along x", "rise along y"])
+
     def report(self, fit: Any, *, rescale: bool = False) -> FitReport:
         report = super().report(fit, rescale=rescale)
         if self.n_var > 2 and report.combinations:
             report.warnings.insert(0, _NOT_UNIQUE)
+        if self.n_var > 2 and report.undetermined:
+            report.summarise(self.stiffness_trends)
         return report
 
 

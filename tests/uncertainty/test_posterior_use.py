@@ -56,7 +56,8 @@ def test_failures_are_rejected_and_counted(raises):
             raise RuntimeError("diverged")
         return np.nan if calls[-1] else x
 
-    result = sample_posterior(direct(fragile), 200, seed=1, n_warmup=100)
+    with pytest.warns(UserWarning, match="Failures cut"):
+        result = sample_posterior(direct(fragile), 200, seed=1, n_warmup=100)
     assert result.samples[:, 0].max() <= 1.05
     assert result.n_failed == sum(calls) - raises > 0
     assert 0 <= result.n_eval - len(calls) <= 7 * raises

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
-from scipy.special import ndtri
+from scipy.special import chdtrc, ndtri
 
 from ...core.types import Floats
 from ...tables.wording import counted
 from .model import Model, Outputs
 
 _LEAST_TAIL = 1e-300
+_MISFIT_CHANCE = 1e-3  # as in the report of a calibration
 
 
 class Prior:
@@ -130,6 +131,18 @@ class Likelihood:
     def level(self, R: Floats) -> float:
         """The noise level, estimated from one design's residuals if it is unknown."""
         return self.noise or float(np.sqrt(np.mean(R**2)))
+
+    def misfit(self, R: Floats) -> float | None:
+        """How many times the known noise these designs' residuals are, if chance cannot explain it.
+
+        Over a posterior that fits, their sum of squares is about chi-squared, with as many degrees
+        of freedom as there are residuals.
+        """
+        R = R[np.isfinite(R).all(axis=1)]
+        if self.noise is None or not len(R):
+            return None
+        squares, count = np.median(np.sum((R / self.noise) ** 2, axis=1)), R.shape[1]
+        return float(np.sqrt(squares / count)) if chdtrc(count, squares) < _MISFIT_CHANCE else None
 
     def draw_noise(self, values: Floats, n_residuals: int, rng: np.random.Generator) -> Floats:
         """An unknown noise level for each log likelihood, from its exact conditional."""

@@ -33,6 +33,7 @@ class Model:
     ----------
     names : those of all variables, fixed ones included.
     n_residuals : 0 until an evaluation has worked.
+    tried, causes : each batch of designs, and for each design why it failed, or "".
     on_batch : called with the size of each batch, to show progress.
     """
 
@@ -51,10 +52,13 @@ class Model:
         self.names = variable_names(problem)
         self.evaluator = evaluator or Evaluator()
         self.n_eval = self.n_failed = self.n_residuals = 0
+        self.tried: list[Floats] = []
+        self.causes: list[str] = []
         self.on_batch: Callable[[int], object] = lambda size: None
 
     def __call__(self, U: Floats) -> Outputs:
-        rows = [self._read(one) for one in self._evaluate(self.space.values(U))]
+        batch = self._evaluate(self.space.values(U))
+        rows = [self._read(one) for one in batch]
         R = np.full((len(U), self.n_residuals or 1), np.nan)
         G = np.full((len(U), self.problem.n_ieq_constr), np.nan)
         for index, row in enumerate(rows):
@@ -62,6 +66,8 @@ class Model:
                 self.n_failed += 1
             else:
                 R[index], G[index] = row
+        self.tried.append(U.copy())
+        self.causes += ["" if row else _cause(one) for one, row in zip(batch, rows, strict=True)]
         self.on_batch(len(U))
         return Outputs(R, G)
 
@@ -99,3 +105,8 @@ class Model:
                 f"out['R'] had {counted(self.n_residuals, 'residual')}, and now has {len(R)}."
             )
         return R, individual.G
+
+
+def _cause(individual: Any) -> str:
+    cause = str(individual.data.get("failure") or "").strip() or "The model gave NaN or infinity."
+    return cause.splitlines()[0]

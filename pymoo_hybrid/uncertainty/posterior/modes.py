@@ -17,14 +17,20 @@ _MOST_STARTS, _MOST_STEPS = 8, 30
 _NEGLIGIBLE = 9.0  # a mode whose log mass is this far below the greatest is dropped
 _UNIFORM_PRECISION = 12.0  # of the unit interval: it bounds directions that the data leave free
 _ROUNDING = 1e-11  # a mode narrower than this share of the box cannot be resolved
+_MOST_SWEEPS = 4  # searches across orders of magnitude, for a fit that looks stranded
+_SWEEP = 30  # the designs in each, for each parameter and one more
+_SMALLEST = 1e-10  # the least magnitude that they try, as a share of the greatest
+_WIDE = 100  # bounds that span this ratio of magnitudes hide the small ones
+_PLATEAU = 0.1  # a deviation, as a share of the box, that suggests a parameter with no effect
 
 
 class Mode(NamedTuple):
-    """A mode in the unit box. Its covariance is `root @ root.T`."""
+    """A mode in the unit box. Its covariance is `root @ root.T`, and `R` its residuals."""
 
     centre: Floats
     root: Floats
     log_density: float
+    R: Floats
 
     @property
     def log_mass(self) -> float:
@@ -67,12 +73,61 @@ def find_modes(
     fit = _Fit(model, density)
     search = HFHS(sampling=start, return_least_infeasible=True)
     minimize(fit, search, ("n_eval", n_fit), seed=int(rng.integers(2**31)))
-    heights = np.nan_to_num(fit.log_densities, nan=-np.inf, neginf=-np.inf, posinf=np.inf)
-    if heights.max() == -np.inf:
+    modes = _climb(np.array(fit.tried), np.array(fit.log_densities), model, density)
+    n_sweep = min(n_fit, _SWEEP * (model.space.dim + 1))
+    for _ in range(_MOST_SWEEPS):
+        if modes and not _stranded(modes[0], density, model.space.origin):
+            break
+        if not len(U := _across_magnitudes(modes, model, density, n_sweep, rng)):
+            break
+        found = _climb(U, density(U).log_density, model, density)
+        top = max((mode.log_density for mode in modes), default=-np.inf)
+        modes = _greatest([*modes, *(mode for mode in found if mode.log_density > top + 1)])
+    if not modes:
         raise ValueError(
             f"None of the fit's {model.n_eval} designs is possible: {model.n_failed} failed, and "
             "the rest break a constraint or the prior. Give a start, or raise n_fit."
         )
+    if np.linalg.norm(np.linalg.inv(modes[0].root), axis=0).max() > 1 / _ROUNDING:
+        raise _exact_fit()
+    return modes
+
+
+def _stranded(mode: Mode, density: Density, zero: Floats) -> bool:
+    """Whether it may not fit the data, and shows the signs of bounds that are far too wide."""
+    lower, upper = density.prior.box
+    deviations, values = np.linalg.norm(mode.root, axis=1), np.abs(mode.centre - zero)
+    loose = deviations > _PLATEAU * (upper - lower)
+    tiny = values * _WIDE < upper - lower
+    if density.likelihood.noise is None:
+        return bool(np.any(loose | (tiny & (deviations > 0.5 * values))))
+    return density.likelihood.misfit(mode.R[None]) is not None and bool(np.any(loose | tiny))
+
+
+def _across_magnitudes(
+    modes: list[Mode], model: Model, density: Density, count: int, rng: np.random.Generator
+) -> Floats:
+    """Designs with some of the best mode's values drawn afresh, evenly in their logarithms.
+
+    Under bounds like 0 to 1e6, all that the model responds to may lie in a millionth of the box.
+    """
+    lower, upper = density.prior.box
+    zero, shape = model.space.origin, (count, model.space.dim)
+    farthest = np.maximum(upper - zero, zero - lower)
+    nearest = np.maximum(np.abs(zero.clip(lower, upper) - zero), _SMALLEST * farthest)
+    wide = ~model.space.logarithmic & (farthest > _WIDE * nearest)
+    signs = np.where(rng.uniform(lower, upper, shape) < zero, -1, 1)
+    drawn = zero + signs * nearest * (farthest / nearest) ** rng.random(shape)
+    kept = modes[0].centre if modes else rng.uniform(lower, upper, shape)
+    redrawn = wide & (rng.random(shape) < rng.uniform(0.3, 1.3, (count, 1)))
+    return np.where(redrawn, drawn, kept).clip(lower, upper)[redrawn.any(axis=1)]
+
+
+def _climb(U: Floats, heights: Floats, model: Model, density: Density) -> list[Mode]:
+    """The modes above the best of these designs, whose log densities are `heights`."""
+    heights = np.nan_to_num(heights, nan=-np.inf, neginf=-np.inf, posinf=np.inf)
+    if heights.max() == -np.inf:
+        return []
     if density.likelihood.noise is None and model.n_residuals <= model.space.dim:
         raise ValueError(
             f"{counted(model.n_residuals, 'residual')} cannot determine "
@@ -83,12 +138,12 @@ def find_modes(
     dim = model.space.dim
     # A search that was cut short may have been on its way to a mode as high as the best.
     order = order[heights[order] >= heights.max() - 50 * dim]
-    starts, heights = np.array(fit.tried)[order], heights[order]
+    starts, heights = U[order], heights[order]
     modes: list[Mode] = []
     for attempt in range(_MOST_STARTS):
         if not len(starts):
             break
-        mode = _gauss_newton(starts[0], density)
+        mode = _gauss_newton(starts[0], density, model.space.origin)
         if not any(known.distance(mode.centre[None])[0] < 2 for known in modes):
             modes.append(mode)
         elif attempt >= 2 * len(modes):
@@ -98,11 +153,15 @@ def find_modes(
         away = np.linalg.norm(np.linalg.solve(mode.root, (starts - starts[0]).T), axis=0) > 3
         keep = away & (mode.distance(starts) > reach)
         starts, heights = starts[keep], heights[keep]
-    modes.sort(key=lambda mode: -mode.log_mass)
+    return _greatest(modes)
+
+
+def _greatest(modes: list[Mode]) -> list[Mode]:
+    modes = sorted(modes, key=lambda mode: -mode.log_mass)
     return [mode for mode in modes if mode.log_mass > modes[0].log_mass - _NEGLIGIBLE]
 
 
-def _gauss_newton(u: Floats, density: Density) -> Mode:
+def _gauss_newton(u: Floats, density: Density, zero: Floats) -> Mode:
     """Gauss-Newton on the data and the prior together, until a step gains next to nothing."""
     (height,), (R,) = density(u[None])
     lower, upper = density.prior.box
@@ -112,9 +171,16 @@ def _gauss_newton(u: Floats, density: Density) -> Mode:
         residuals, jacobian = _linearise(u, R, steps, density)
         system = np.vstack([jacobian, ridge])
         sizes = np.linalg.norm(system, axis=0)
-        if sizes.max() > 1 / _ROUNDING:
-            raise _exact_fit()
+        # A difference that is long beside both the mode and the value itself says nothing.
+        values = np.abs(u - zero)
+        if (long := (steps * sizes > 3) & (steps > 0.01 * values) & (values > _ROUNDING)).any():
+            steps = np.where(long, 1e-3 * values, steps)
+            residuals, jacobian = _linearise(u, R, steps, density)
+            system = np.vstack([jacobian, ridge])
+            sizes = np.linalg.norm(system, axis=0)
         root = np.linalg.inv(np.linalg.qr(system, mode="r"))
+        if sizes.max() > 1 / _ROUNDING:
+            break
         # Differences as wide as the mode see through a solver's own noise.
         steps = np.minimum(0.3 / sizes, 0.01 * (upper - lower))
         aim = -np.r_[residuals, np.zeros(len(u))]
@@ -130,7 +196,7 @@ def _gauss_newton(u: Floats, density: Density) -> Mode:
                 break
         else:
             break
-    return Mode(u, root, float(height))
+    return Mode(u, root, float(height), R)
 
 
 def _linearise(u: Floats, R: Floats, steps: Floats, density: Density) -> tuple[Floats, Floats]:
@@ -151,8 +217,9 @@ def _linearise(u: Floats, R: Floats, steps: Floats, density: Density) -> tuple[F
 
 def _exact_fit() -> ValueError:
     return ValueError(
-        "The posterior is narrower than rounding error: the model fits exactly, or the noise is "
-        "far too small. Give the problem a realistic sigma, or give noise."
+        "The posterior is narrower than rounding error: the model fits exactly, the noise is far "
+        "too small, or the bounds are far too wide. Give a realistic sigma or noise, or narrow the "
+        "bounds."
     )
 
 

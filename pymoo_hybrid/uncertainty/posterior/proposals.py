@@ -35,7 +35,7 @@ class Mixture:
     def at_modes(cls, modes: list[Mode]) -> Self:
         """Laplace's approximation. Light modes get more than their share, in case it errs."""
         masses = np.exp([mode.log_mass - modes[0].log_mass for mode in modes])
-        centres, roots, _ = map(np.array, zip(*modes, strict=True))
+        centres, roots, *_ = map(np.array, zip(*modes, strict=True))
         return cls(masses + 0.05, centres, roots)
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -106,11 +107,30 @@ class Posterior:
         return plots.predictive(self._predictions, level, ax)
 
     def to_arviz(self) -> Any:
-        """The chains as ArviZ's `InferenceData`."""
+        """The chains as ArviZ's `InferenceData`, or from ArviZ 1 on as its `DataTree`.
+
+        Names that ArviZ cannot hold are changed, with a warning: "draw" becomes "draw_".
+        """
         try:
             import arviz
         except ImportError as error:
             raise ImportError('This needs ArviZ: pip install "pymoo-hybrid[arviz]"') from error
-        return arviz.from_dict(
-            posterior=self.draws, sample_stats={"lp": np.array(self._log_density)}
-        )
+        as_tree = int(arviz.__version__.split(".")[0]) >= 1
+        groups = {
+            "posterior": _renamed(self.draws, as_tree=as_tree),
+            "sample_stats": {"lp": np.array(self._log_density)},
+        }
+        return arviz.from_dict(groups) if as_tree else arviz.from_dict(**groups)
+
+
+def _renamed(draws: dict[str, Floats], *, as_tree: bool) -> dict[str, Floats]:
+    """ArviZ keeps "chain" and "draw" for its axes, and a tree reads "/" as part of a path."""
+    renamed: dict[str, Floats] = {}
+    for name, chains in draws.items():
+        new = name.replace("/", "_") if as_tree else name
+        while new in ("chain", "draw", *renamed) or (new != name and new in draws):
+            new += "_"
+        if new != name:
+            warnings.warn(f"ArviZ cannot hold the name {name!r}, so it is {new!r}.", stacklevel=3)
+        renamed[new] = chains
+    return renamed

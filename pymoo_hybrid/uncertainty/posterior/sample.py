@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from ...core.checks import AsPublished, check_as_published, check_count
 from ...core.types import Floats
 from ...models.regression import check_regressor
 from ...tables.labels import in_order_of
+from . import doubts
 from .chains import Chains, Trace
 from .density import Density, Likelihood, Prior
 from .emulator import Round, round_size, screen_for, train
@@ -26,7 +26,7 @@ from .plots import Predictions
 from .proposals import Mixture, Proposal
 from .result import Posterior
 
-_WORST_R_HAT, _LEAST_ESS, _LEAST_STEPS = 1.05, 100, 4
+_LEAST_STEPS = 4
 
 
 def sample_posterior(
@@ -62,7 +62,8 @@ def sample_posterior(
         amendment, so "amended" is the same as True.
     evaluator : such as a `DurableEvaluator`. Each step of all chains is one batch.
     start : one design or several for the fit to start from, in order or by name.
-    n_fit : the evaluations for the fit, which is also the search for other modes.
+    n_fit : the evaluations for the fit, which is also the search for other modes. A fit that
+        looks stranded gets up to four more searches, across orders of magnitude.
     n_warmup : the most samples to discard. The warm-up ends sooner if it can.
     n_training : the most evaluations for training and testing the surrogate.
     progress : whether to count evaluations on screen; by default only in a terminal.
@@ -115,10 +116,12 @@ def sample_posterior(
         trace = chains.run(proposal, max(math.ceil(n_samples / n_chains), _LEAST_STEPS))
 
     result = _result(model, real, trace, n_samples, rounds, rng)
-    n_modes = count_separate(modes, trace.U.reshape(-1, dim))
-    result.warnings.extend(
-        _diagnostic_warnings(result, n_modes, [] if delayed_acceptance else rounds)
-    )
+    U = trace.U.reshape(-1, dim)
+    result.warnings += [
+        *doubts.of_fit(real.likelihood, trace.R),
+        *doubts.of_failures(model, proposal.mixture, U),
+        *doubts.of_sampling(result, count_separate(modes, U), [] if delayed_acceptance else rounds),
+    ]
     for text in result.warnings:
         warnings.warn(text, stacklevel=2)
     return result
@@ -192,23 +195,3 @@ def _predictions(
     sigma = np.concatenate([one.deviation for one in experiments])
     quantity = "Value, in the measurements' units"
     return Predictions(measured, measured + sigma * R, measured + sigma * noisy, quantity)
-
-
-def _diagnostic_warnings(result: Posterior, n_modes: int, rounds: list[Round]) -> Iterator[str]:
-    r_hat, ess = result.r_hat, result.ess
-    if r_hat.max() > _WORST_R_HAT or ess.min() < _LEAST_ESS:
-        yield (
-            f"The chains have not mixed: R-hat is {r_hat.max():.3g} for {r_hat.idxmax()}, and "
-            f"{ess.idxmin()} has {ess.min():.0f} effective samples. Raise n_samples or n_warmup."
-        )
-    if n_modes > 1:
-        yield (
-            f"The posterior has {n_modes} separate modes, which a mean and an interval do not "
-            "describe. See plot_corner(), and raise n_fit to look for more."
-        )
-    if rounds and not rounds[-1].settled:
-        yield (
-            f"The surrogate has not settled: its log likelihood errs by {rounds[-1].error:.2g}, "
-            f"and {rounds[-1].impossible:.0%} of its posterior is impossible. Raise n_training, or "
-            "set delayed_acceptance=True."
-        )

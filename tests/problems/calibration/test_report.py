@@ -80,7 +80,7 @@ def test_differences_are_counted_stay_inside_and_survive_failures(xu, fails):
     report = decay_problem(model, xu=xu).report([2, 1])
     exact = decay_problem(jacobian=decay_slopes).report([2, 1])
     assert report.standard_errors.tolist() == pytest.approx(exact.standard_errors.tolist(), 5e-3)
-    assert (report.n_eval, exact.n_eval, exact.n_jacobian_eval) == (len(calls), 1, 1)
+    assert (report.n_eval, exact.n_eval, exact.n_jacobian_eval) == (len(calls), 3, 1)
     assert np.all(np.array(calls) <= xu)
     assert report.at_bound == (["a", "k"] if xu == (2, 1) else [])
 
