@@ -71,16 +71,14 @@ class Differences:
         """Whether one difference, along a line that moves all these parameters, agrees with them.
 
         Each moves so as to have about the same effect, so that no column hides behind another.
+        None of them may be zero.
         """
         claimed = np.where(columns, derivatives, 0)
-        effects = FIRST_STEP * self._size * norm(claimed, axis=0)
-        least = min(effects[effects > 0], default=0.0)
-        shares = np.divide(least, effects, out=np.zeros_like(effects), where=effects > 0)
-        # One that is said to have no effect goes as far as it safely can, to show any.
-        steps = np.where(effects > 0, FIRST_STEP * self._size * shares, self._longest / 30)
+        lengths = np.where(columns, norm(claimed, axis=0), np.inf)
+        least = np.min(FIRST_STEP * self._size[columns] * lengths[columns])
         inwards = np.where(self.box.upper - self.x > self.x - self.box.lower, 1, -1)
         uneven = 0.5 + np.arange(1, len(self.x) + 1) * 0.618 % 1  # so that no two errors cancel
-        line = steps * inwards * uneven * columns
+        line = least / lengths * inwards * uneven
         for stretch in (1, 10):  # the longer line sees through a model's rounding
             if (near := self._change(stretch * line)) is None:
                 return False

@@ -50,14 +50,16 @@ class CountedModel:
         derivatives[:, ~free] = 0
         given = free & np.isfinite(derivatives).all(axis=0) & ~self.wrong
         differences = Differences(self.residuals, x, residuals, problem.parameters)
-        doubted = check and given.any() and not differences.confirm(derivatives, given)
+        doubted = given & check
+        acting = doubted & (norm(derivatives, axis=0) > 0)  # no line can confirm a column of zeros
+        if acting.any() and differences.confirm(derivatives, acting):
+            doubted &= ~acting
 
-        columns = np.flatnonzero(free if doubted else free & ~given)
+        columns = np.flatnonzero(doubted | (free & ~given))
         found, found_errors = differences.jacobian(columns.tolist())
-        if doubted:
-            off = norm(derivatives[:, columns] - found, axis=0)
-            allowed = TOLERANCE * norm(found, axis=0) + MARGIN * differences.resolution[columns]
-            self.wrong[columns] = given[columns] & (off > allowed)
+        off = norm(derivatives[:, columns] - found, axis=0)
+        allowed = TOLERANCE * norm(found, axis=0) + MARGIN * differences.resolution[columns]
+        self.wrong[columns] |= doubted[columns] & (off > allowed)
         taken = (self.wrong | ~given)[columns]
         derivatives[:, columns[taken]] = found[:, taken]
         errors[columns[taken]] = found_errors[taken]

@@ -85,7 +85,8 @@ def test_other_text_for_the_form_is_refused_before_any_evaluation(text):
 
 
 def test_a_prior_that_disagrees_with_the_data():
-    result = sample_posterior(line(sigma=0.1), 1000, seed=1, prior={"x1": stats.norm(1, 0.05)})
+    with pytest.warns(UserWarning, match="do not fit the data"):
+        result = sample_posterior(line(sigma=0.1), 1000, seed=1, prior={"x1": stats.norm(1, 0.05)})
     covariance = np.linalg.inv(DESIGN.T @ DESIGN / 0.01 + np.diag([0, 400]))
     assert_matches(result, covariance @ (DESIGN.T @ DATA / 0.01 + [0, 400]), covariance)
 
