@@ -136,26 +136,35 @@ def _places(given: Sequence[Axis], wanted: Sequence[Axis]) -> list[int]:
     """For each given axis, the wanted one: the last ones in order, unless labels say otherwise."""
 
     def agreement(places: Sequence[int]) -> int:
-        return sum(_agreement(one, wanted[at]) for one, at in zip(given, places, strict=True))
+        pairs = [(one, wanted[at]) for one, at in zip(given, places, strict=True)]
+        return sum(_holds(*pair) + _same_name(*pair) for pair in pairs)
 
-    usual = tuple(range(len(wanted) - len(given), len(wanted)))
-    if all(
-        one is not None and one.equals(wanted[at]) for one, at in zip(given, usual, strict=True)
-    ):
+    usual = range(len(wanted) - len(given), len(wanted))
+    if len(wanted) == 1:
         return list(usual)
     return list(max([usual, *permutations(range(len(wanted)), len(given))], key=agreement))
 
 
-def _agreement(given: Axis, wanted: Axis) -> int:
-    """How many of two signs say that these are one axis: its name, and its labels."""
-    if given is None or wanted is None:
-        return 0
-    held = is_labelled(given) and is_labelled(wanted) and (_find(given.unique(), wanted) >= 0).all()
-    return int(held) + (given.name is not None and given.name == wanted.name)
+def _holds(given: Axis, wanted: Axis) -> bool:
+    """Whether all the wanted labels are among those given."""
+    if given is None or wanted is None or not (is_labelled(given) and is_labelled(wanted)):
+        return False
+    if given.equals(wanted):
+        return True
+    one_kind = (given.dtype.kind == "O") == (wanted.dtype.kind == "O")  # saves a long search
+    return one_kind and bool((_find(given.unique(), wanted) >= 0).all())
+
+
+def _same_name(given: Axis, wanted: Axis) -> bool:
+    names = [getattr(axis, "name", None) for axis in (given, wanted)]
+    return names[0] is not None and names[0] == names[1]
 
 
 def _find(given: pd.Index, wanted: pd.Index) -> Positions:
     """The position of each wanted label among distinct ones, or -1."""
+    alike = given.dtype == wanted.dtype and given.nlevels == wanted.nlevels
+    if alike and ((same := given.get_indexer(wanted)) >= 0).all():
+        return same
     if _are_measures(given, wanted):
         own, sought = given.to_numpy(float), wanted.to_numpy(float)
         rising = np.argsort(own)

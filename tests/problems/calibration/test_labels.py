@@ -64,6 +64,7 @@ def test_xarray_is_matched_by_dimension_and_coordinate():
     xarray = pytest.importorskip("xarray")
     cube = xarray.DataArray(np.arange(8.0).reshape(2, 2, 2), {"t": [1, 2]}, ["t", "y", "z"])
     assert not any(residuals(cube, cube[::-1].transpose("z", "t", "y")))
+    assert not any(residuals(cube, cube.transpose("t", "z", "y")))
 
 
 @pytest.mark.parametrize(
