@@ -22,6 +22,8 @@ CASES = {
     "3% noise, 16 sensors": (0.03, "benchmark", 0.08, 0.10),
     "No damage, 5% noise": (0.05, "all", 0.0, 0.05),
 }
+SENSOR_COUNTS = {"benchmark": "16 sensors", "all": "108 sensors"}
+FALSE_LOSS = 0.1  # in a sound member; a smaller one counts if the member is called damaged
 
 
 def pattern(seed: int) -> dict[int, float]:
@@ -74,23 +76,60 @@ def withheld(bench: Bench) -> None:
     show("Sensitivities withheld", summarise(rows, ["case", "budget"]), 2)
 
 
-def identify_with_floor(sensors: str, seed: int) -> dict[str, Any]:
-    exact = ASCEDamage(pattern(seed), sensors=sensors)
-    modes, rng = exact.measured.with_noise(0.03, seed), np.random.default_rng([seed, 1])
+def problem_with_floor(sensors: str, seed: int) -> DamageProblem:
+    exact = ASCEDamage(pattern(seed), sensors=sensors).measured
+    modes, rng = exact.with_noise(0.03, seed), np.random.default_rng([seed, 1])
     floor = 0.015 * np.sqrt(np.mean(modes.shapes**2, axis=1, keepdims=True))
     shapes = modes.shapes + floor * rng.standard_normal(modes.shapes.shape)
-    test = Modes(modes.frequencies, shapes, modes.sensors)
-    problem = DamageProblem(asce_frame(), test, noise=0.03)
-    result = minimize(problem, OLUPSGBO(), ("n_eval", 100), seed=seed)
-    report = problem.report(result)
-    named = {*report.damaged, *report.table.loc[report.damaged, "alike"].explode().dropna()}
-    return errors(result.X, exact.truth) | {"met": set(pattern(seed)) <= named}
+    return DamageProblem(asce_frame(), Modes(modes.frequencies, shapes, modes.sensors), noise=0.03)
+
+
+def fit_with_floor(sensors: str, seed: int, budget: int) -> dict[str, Any]:
+    result = minimize(problem_with_floor(sensors, seed), OLUPSGBO(), ("n_eval", budget), seed=seed)
+    return {"losses": result.X}
+
+
+def judge_report(sensors: str, seed: int, losses: np.ndarray) -> dict[str, Any]:
+    """A caveat counts only if it is about the member with the false loss, or rejects the fit."""
+    report, damage = problem_with_floor(sensors, seed).report(losses), pattern(seed)
+    table = report.table.sort_index()
+    true = asce_frame().losses(damage)
+    listed = table.index.isin(report.damaged)
+    false = (true == 0) & (listed | (table["loss"] > FALSE_LOSS))
+    doubted = table.index.isin(report.doubtful) | (~listed & (table["loss"] <= 2 * table["std"]))
+    named = {*report.damaged, *table.loc[listed, "alike"].explode().dropna()}
+    return errors(losses, true) | {
+        "has false": false.any(),
+        "silent": (false & ~doubted).any() and report.explains_test,
+        "warned": bool(report.warnings),
+        "named": set(damage) <= named,
+        "covered": ((table["loss"] - true).abs() <= 2 * table["std"])[true > 0].tolist(),
+        "analyses": report.n_analyses,
+    }
 
 
 def noise_floor(bench: Bench) -> None:
-    rows = bench.run(identify_with_floor, sensors=["all", "benchmark"], seed=bench.seeds(10))
-    table = summarise(rows, ["sensors"]).rename(columns={"runs on target": "all braces named"})
-    show("3% noise and a floor of 1.5% of each mode, 100 analyses", table, 2)
+    """Patterns that had no part in setting the report's rules. The fits are kept on disk."""
+    seeds = [1000 + seed for seed in bench.seeds(40)]
+    fits = bench.resume(fit_with_floor, sensors=SENSOR_COUNTS, seed=seeds, budget=[40])
+    rows = pd.DataFrame(
+        judge_report(fit.sensors, fit.seed, fit.losses) for fit in fits.itertuples()
+    )
+    table = rows.groupby(fits["sensors"].map(SENSOR_COUNTS), sort=False).agg(
+        **{
+            "Median error": ("error", "median"),
+            "Worst error": ("error", "max"),
+            "Worst false loss": ("false", "max"),
+            "Reports with a false loss": ("has false", "sum"),
+            "Of those, with no caveat (target: at most 2)": ("silent", "sum"),
+            "Reports with any warning": ("warned", "sum"),
+            "Reports that name every damaged brace, if only as alike": ("named", "sum"),
+            "True losses within two std": ("covered", lambda x: f"{np.mean(x.sum()):.0%}"),
+            "Median analyses for a report": ("analyses", "median"),
+        }
+    )
+    title = f"3% noise and a floor of 1.5%, {len(seeds)} patterns, 40 analyses"
+    show(title, table.astype(object).T, 2, key="damage-noise-floor")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,56 @@
-"""A picture of a damaged structure. Importing it imports Matplotlib."""
+"""Pictures of damage. Importing it imports Matplotlib."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from pymoo_hybrid.tables.axes import axes_or_new, literal
 
 from .._shared.drawing import Wireframe, draw
-from .._shared.types import Floats
+from .._shared.tables import Labels
+from .._shared.types import Floats, Mask
 from .structure import Structure
+
+_MOST_TICKS = 12
+
+
+def draw_losses(
+    members: Labels, losses: Floats, std: Floats, damaged: Mask, doubtful: Mask, ax: Axes | None
+) -> Axes:
+    """A bar and an error bar for each member."""
+    ax, places, percent = axes_or_new(ax), np.arange(len(members)), 100 * losses
+    bars = ax.bar(places, percent, color="C0")
+    kinds: list[tuple[str, Mask, dict[str, Any]]] = [
+        ("Damaged", damaged & ~doubtful, {"facecolor": "C3"}),
+        ("In doubt", doubtful, {"facecolor": "C1", "hatch": "//"}),
+    ]
+    keys: list[Any] = [Patch(label=name, **style) for name, kind, style in kinds if kind.any()]
+    for _, kind, style in kinds:
+        for place in places[kind]:
+            bars[place].set(**style)
+
+    bold = damaged | (len(members) <= _MOST_TICKS)  # among many, black whiskers look like bars
+    spread = 200 * std
+    if not bold.all():
+        faint = {"color": "0.75", "elinewidth": 0.7, "zorder": 0}
+        whiskers = ax.errorbar(places[~bold], percent[~bold], spread[~bold], fmt="none", **faint)
+    if bold.any():
+        whiskers = ax.errorbar(
+            places[bold], percent[bold], spread[bold], fmt="none", color="black", capsize=2
+        )
+    whiskers.set_label("Two standard deviations")
+    ax.legend(handles=[*keys, whiskers], fontsize="small")
+
+    named = places[:: -(-len(places) // _MOST_TICKS)]
+    ax.set_xticks(named, [literal(members[place]) for place in named])
+    for place in places[damaged & (len(named) < len(places))]:
+        ax.annotate(f"  {literal(members[place])}", (place, percent[place]), va="center")
+    if losses.min() >= 0:
+        ax.set_ylim(0, np.clip(ax.get_ylim()[1], 5, 100))
+    ax.set(xlabel="Member", ylabel="Loss of stiffness (%)")
+    return ax
 
 
 def draw_damage(

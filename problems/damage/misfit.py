@@ -58,6 +58,7 @@ class Misfit(Immutable):
 
     def __init__(self, modes: Modes, readings: sparse.csr_array, noise: Noise) -> None:
         self.frequencies, self.readings, self.noise = modes.frequencies, readings, noise
+        self.sensors = modes.sensors
         read = np.isfinite(modes.shapes)
         shapes = np.nan_to_num(modes.shapes)
         self.read = read & (shapes.any(axis=1) & (read.sum(axis=1) > 1))[:, None]

@@ -15,6 +15,7 @@ from .baseline import correct
 from .misfit import Comparison, Misfit, Noise
 from .modes import Modes, read_modes
 from .report import DamageReport
+from .rivals import Inquiry
 from .sparsity import Sparsity
 from .structure import Structure, check_structure
 
@@ -118,10 +119,20 @@ class DamageProblem(Problem):
         super().__init__(n_var=len(lower), xl=lower, xu=upper, vtype=float)
 
     def report(self, fit: Any) -> DamageReport:
-        """The ranked members, for the result of `minimize` or for losses. Takes one analysis."""
-        losses = self.structure.losses(design_of(fit))
-        found = self.misfit.compare(self.structure.spectrum(losses), jacobian=True)
-        return DamageReport(self.structure, self.misfit, losses, found)
+        """The ranked members, and the doubts about them.
+
+        Parameters
+        ----------
+        fit : Result, array_like or mapping
+            The result of `minimize`, or losses in order or by member.
+
+        Returns
+        -------
+        DamageReport
+            It takes a few analyses for each damaged member, which its `n_analyses` counts.
+        """
+        inquiry = Inquiry(self.structure, self.misfit, self.xl, self.xu, self._sparsity)
+        return DamageReport(inquiry, self.structure.losses(design_of(fit)))
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         size = self.misfit.size + (self._sparsity is not None)
