@@ -20,6 +20,8 @@ class Ambiguity:
     ----------
     std, alike : for each member.
     damaged, doubtful : members' positions, largest loss first.
+    overlooked : those that the best explanation needs, though the fit has no clear loss in them.
+    unseen : those in which, to first order, even a whole loss would not be clear.
     rivals : the other explanations.
     """
 
@@ -29,12 +31,12 @@ class Ambiguity:
         # Without a preference for few losses, no member is taken to be intact.
         free = movable & (fit.active | (inquiry.sparsity is None))
         twins = [_twins(information, losses, movable, one) for one in range(len(losses))]
+        least = significant(len(losses))
         order = np.argsort(-losses, kind="stable")
         self.damaged = [
             int(one)
             for one in order[fit.active[order]]
-            if losses[one]
-            > significant(len(losses)) * _std(information, _without(fit.active, twins[one]), one)
+            if losses[one] > least * _std(information, _without(fit.active, twins[one]), one)
         ]
         within = np.array([_std(information, free, x, others) for x, others in enumerate(twins)])
         # The search picked these for their size, so passing their own error bars proves little.
@@ -44,12 +46,25 @@ class Ambiguity:
         alike = [set(others.tolist()) for others in twins]
         for one, rival in self.rivals.without.items():
             for other in _stand_ins(information, losses, rival.losses, one).tolist():
-                alike[one].add(other)
                 if other not in self.damaged:
+                    alike[one].add(other)
                     alike[other].add(one)
+                elif rival.losses[other] - losses[other] > least * within[other]:
+                    alike[one].add(other)
         self.alike = [sorted(others) for others in alike]
         between = np.abs([rival.losses - losses for rival in self.rivals.plausible]).max(axis=0)
         self.std: Floats = np.hypot(within, between / 2)
+        self.unseen = np.flatnonzero(movable & (np.diag(information) < least**2)).tolist()
+        named = {*self.damaged, *(other for one in self.damaged for other in self.alike[one])}
+        self.overlooked = [x for x in _needed(self.rivals.plausible[0], scale) if x not in named]
+
+
+def _needed(best: Explanation, scale: float) -> list[int]:
+    """The members whose loss in this explanation is far beyond chance."""
+    information, _ = best.linearised(scale)
+    least = np.sqrt(significant(len(best.losses)) ** 2 + AS_GOOD)
+    members = np.flatnonzero(best.active).tolist()
+    return [x for x in members if best.losses[x] > least * _std(information, best.active, x)]
 
 
 def _stand_ins(information: Floats, losses: Floats, rival: Floats, member: int) -> Indices:

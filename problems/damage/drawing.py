@@ -23,8 +23,8 @@ def draw_losses(
     ax, places, percent = axes_or_new(ax), np.arange(len(members)), 100 * losses
     bars = ax.bar(places, percent, color="C0")
     kinds: list[tuple[str, Mask, dict[str, Any]]] = [
-        ("Damaged", damaged & ~doubtful, {"facecolor": "C3"}),
-        ("In doubt", doubtful, {"facecolor": "C1", "hatch": "//"}),
+        ("Damaged", damaged & ~doubtful, {"color": "C3", "linewidth": 2}),
+        ("In doubt", doubtful, {"color": "gold", "linewidth": 2}),
     ]
     keys: list[Any] = [Patch(label=name, **style) for name, kind, style in kinds if kind.any()]
     for _, kind, style in kinds:
@@ -38,7 +38,13 @@ def draw_losses(
         whiskers = ax.errorbar(places[~bold], percent[~bold], spread[~bold], fmt="none", **faint)
     if bold.any():
         whiskers = ax.errorbar(
-            places[bold], percent[bold], spread[bold], fmt="none", color="black", capsize=2
+            places[bold],
+            percent[bold],
+            spread[bold],
+            fmt="none",
+            color="black",
+            elinewidth=0.7,
+            capsize=2,
         )
     whiskers.set_label("Two standard deviations")
     ax.legend(handles=[*keys, whiskers], fontsize="small")
@@ -46,7 +52,8 @@ def draw_losses(
     named = places[:: -(-len(places) // _MOST_TICKS)]
     ax.set_xticks(named, [literal(members[place]) for place in named])
     for place in places[damaged & (len(named) < len(places))]:
-        ax.annotate(f"  {literal(members[place])}", (place, percent[place]), va="center")
+        name = f"  {literal(members[place])}{'?' if doubtful[place] else ''}"
+        ax.annotate(name, (place, percent[place]), va="center")
     if losses.min() >= 0:
         ax.set_ylim(0, np.clip(ax.get_ylim()[1], 5, 100))
     ax.set(xlabel="Member", ylabel="Loss of stiffness (%)")

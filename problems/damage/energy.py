@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from .._shared.tables import is_sequence
 from .._shared.types import Floats, Indices
+from .labelled import by_mode_and_member
 from .spectrum import Spectrum
 from .structure import Structure, check_structure
 
@@ -144,13 +145,15 @@ class ModalEnergy:
         Parameters
         ----------
         ratios : array_like of shape (n_modes, n_members)
-            As from `change_ratios`, with NaN for those that are not known.
+            As from `change_ratios`, with NaN for those that are not known. A data frame is
+            matched by its labels.
 
         Returns
         -------
         ndarray of shape (n_members,)
             Each member's loss, counted from the intact structure. It may be negative.
         """
+        ratios = by_mode_and_member(ratios, self.modes.tolist(), self.members, "ratios")
         ratios = np.asarray(ratios, dtype=float)
         if ratios.shape != self.values.shape:
             raise ValueError(

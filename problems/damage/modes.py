@@ -12,6 +12,7 @@ from .._shared.tables import Labels, Table, is_blank
 from .._shared.types import Floats, Immutable
 from ..truss.reading import NODE_HEADINGS
 from .directions import DIRECTION_COLUMNS
+from .labelled import by_mode_and_sensor
 
 _COLUMNS = {
     "frequency": ["f", "freq", "hz", "f hz", "freq hz", "frequency hz", "natural frequency"],
@@ -28,12 +29,14 @@ class Modes(Immutable):
     Parameters
     ----------
     shapes : a row for each mode and a column for each sensor; NaN is a missing reading. A complex
-        shape is turned to lie nearest to the real axis, and its real part is kept.
+        shape is turned to lie nearest to the real axis, and its real part is kept. A data
+        frame or a mapping is matched by its labels to `sensors`, and to a series of frequencies.
     sensors : a node and a direction for each column, as (12, "x") or "12 x". In a model with one
-        direction the node is enough.
+        direction the node is enough. By default, the labels of `shapes`.
     """
 
     def __init__(self, frequencies: Any, shapes: Any = None, sensors: Any = None) -> None:
+        frequencies, shapes, sensors = by_mode_and_sensor(frequencies, shapes, sensors)
         self.frequencies: Floats = np.array(frequencies, dtype=float, ndmin=1)
         self.sensors = [] if sensors is None else list(sensors)
         count = len(self.frequencies)
@@ -73,6 +76,9 @@ def read_modes(data: Any, source: str) -> Modes:
     if isinstance(data, Modes):
         return data
     if isinstance(data, pd.DataFrame):
+        for heading in data.columns[data.columns.duplicated()]:
+            if not is_blank(heading) and any(map(_has_digit, data[heading].to_numpy().flat)):
+                raise ValueError(f"{source} has the column {heading!r} twice.")
         for heading in data.columns:
             if re.search(r"rad\s*/\s*s|khz|rpm", str(heading), re.IGNORECASE):
                 raise ValueError(f"The column {heading!r} of {source} must be converted to Hz.")

@@ -9,9 +9,10 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from .._shared.checks import design_of
-from .._shared.tables import number
+from .._shared.tables import is_sequence, number
 from .._shared.types import Floats
 from .baseline import correct
+from .labelled import by_member
 from .misfit import Comparison, Misfit, Noise
 from .modes import Modes, read_modes
 from .report import DamageReport
@@ -39,7 +40,8 @@ class DamageProblem(Problem):
     frequency_noise : that of the frequencies; by default a tenth of `noise`.
     noise_floor : a reading of 0 is as noisy as one of this share of its mode's root mean square.
     sparsity : multiplies the weight, set from the noise, that favours few damaged members.
-    bounds : the least and greatest loss, for all or for each. A negative loss is a gain.
+    bounds : the least and greatest loss, for all, or for each in order or by member. A negative
+        loss is a gain.
     objective : "residuals", "paper" for Eq. 40 of Alkayem et al., or one or several of its parts
         "strain_energy", "kinetic_energy" and "mac". The paper's have no `R` and no derivatives.
     energy_exponent : 2 squares each mode's change of energy in the paper's objective. 1 takes its
@@ -184,6 +186,8 @@ def _read_noise(noise: float, frequency_noise: float | None, floor: float) -> No
 
 def _read_bounds(bounds: Any, structure: Structure) -> tuple[Floats, Floats]:
     count = len(structure.members)
+    if is_sequence(bounds):
+        bounds = [by_member(side, structure.members, "bounds") for side in bounds]
     try:
         lower, upper = (np.full(count, side, dtype=float) for side in bounds)
     except (TypeError, ValueError):

@@ -88,6 +88,7 @@ class DamageReport:
             self._leading.append(
                 f"This is not the best fit: the test is explained better with {self._told(better)}."
             )
+        self._unsettled = bool(self._leading or doubts.overlooked)
         self._trailing = [*self._doubt_sentences(doubts), *self._sensor_sentences(fit, scale)]
         self.warnings = [*self._leading, *self._trailing]
 
@@ -120,7 +121,7 @@ class DamageReport:
         Returns
         -------
         matplotlib.axes.Axes
-            Damaged members are red, and doubtful ones orange and hatched.
+            Damaged members are red, and doubtful ones yellow.
         """
         from .drawing import draw_losses  # Matplotlib is slow to import.
 
@@ -149,7 +150,7 @@ class DamageReport:
         if not self.explains_test:
             return "These losses are no evidence for or against damage:"
         if not self.damaged:
-            return "No loss is clear." if self._leading else "No damage was found."
+            return "No loss is clear." if self._unsettled else "No damage was found."
         doubts = f" In doubt: {listing(self.doubtful)}." if self.doubtful else ""
         return f"Damaged: {listing(self.damaged)}.{doubts}"
 
@@ -163,6 +164,14 @@ class DamageReport:
                 cleared.setdefault(self._told(rival), []).append(members[one])
         for losses, names in cleared.items():
             yield f"Member {listing(names)} may be sound: the test is also explained with {losses}."
+        if doubts.unseen and not doubts.damaged:
+            unseen = listing(members[one] for one in doubts.unseen)
+            yield f"The test would hardly show damage in member {unseen}."
+        if doubts.overlooked and self.explains_test and not doubts.rivals.better:
+            yield (
+                f"Member {listing(members[one] for one in doubts.overlooked)} may be damaged: the "
+                f"simplest explanation is {self._told(doubts.rivals.plausible[0])}."
+            )
 
     def _sensor_sentences(self, fit: Explanation, scale: float) -> Iterator[str]:
         if len(odd := self.modes.index[self.modes["mac"] < _SAME_SHAPE]):

@@ -20,7 +20,7 @@ from .structure import Structure
 from .subsets import select
 
 # Settings
-AS_GOOD = 6.0  # a rise in chi-squared that noise can explain: odds of 20 to 1
+AS_GOOD = 9.0  # a rise in chi-squared that noise can explain: three standard deviations
 LEAST_LOSS = 1e-3  # a smaller one is none
 _MOST_STEPS = 6  # analyses for one refit
 _SETTLED = 0.5  # a fall in chi-squared that is not worth an analysis

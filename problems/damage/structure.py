@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.linalg import eigh
 
 from .._shared.tables import Labels, is_sequence, number
 from .._shared.types import Floats, Immutable, Indices
-from .directions import DIRECTIONS, read_direction
+from .directions import DIRECTIONS, NODE_AND_DIRECTION, NODE_WORD, read_direction
+from .labelled import by_member
 from .masses import MemberMasses
 from .modes import Modes
 from .spectrum import Spectrum
 
-_WORD = re.compile(r"^(?:node|floor|storey|story|level)[\s_]*", re.IGNORECASE)
-_NODE_AND_DIRECTION = re.compile(r"(.+?)[\s_:.,+]*(u?[xyz]|r[xyz])", re.IGNORECASE)
 _MECHANISM = 1e-13
 
 
@@ -58,8 +57,11 @@ class Structure(Immutable):
         return Modes(spectrum.frequencies[:count], shapes.T, sensors)
 
     def losses(self, damage: Any) -> Floats:
-        """Each member's loss, from a mapping by member or a value for each."""
+        """Each member's loss, from a mapping or series by member, or a value for each."""
         losses = np.zeros(len(self.members))
+        if isinstance(damage, pd.Series) and len(damage) < len(losses):
+            named = not damage.index.equals(pd.RangeIndex(len(damage))) and damage.index.is_unique
+            damage = damage.to_dict() if named else damage
         if isinstance(damage, Mapping):
             losses[self.members.find(damage, "member", "damage")] = [*map(number, damage.values())]
         elif damage is not None:
@@ -68,7 +70,7 @@ class Structure(Immutable):
                     f"Give a loss for each of the {len(losses)} members, or a mapping by member, "
                     f"not an array of shape {np.shape(damage)}."
                 )
-            losses[:] = damage
+            losses[:] = by_member(damage, self.members, "the losses")
         for index in np.flatnonzero(~(np.isfinite(losses) & (losses <= 1))):
             raise ValueError(
                 f"The loss of member {self.members[index]!r} must be a fraction of at most 1, "
@@ -144,13 +146,13 @@ class Structure(Immutable):
         meanings = [tuple(sensor)] if is_sequence(sensor) else []
         if not meanings and len(self.directions) == 1:
             meanings.append((sensor, self.directions[0]))
-        if isinstance(sensor, str) and (match := _NODE_AND_DIRECTION.fullmatch(sensor.strip())):
+        if isinstance(sensor, str) and (match := NODE_AND_DIRECTION.fullmatch(sensor.strip())):
             meanings.append((match[1], match[2]))
         if not meanings or len(meanings[0]) != 2:
             raise ValueError(f"Sensor {sensor!r} must name a node and a direction, as in '12 x'.")
         for node, direction in meanings:
             axis = read_direction(direction)
-            for label in (node, _WORD.sub("", str(node))):
+            for label in (node, NODE_WORD.sub("", str(node))):
                 try:
                     (place,) = self.nodes.find([label], "node", "sensors")
                 except ValueError:

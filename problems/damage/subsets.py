@@ -18,6 +18,10 @@ def select(
     From the members in `start`, others enter one by one while they help at all. Then members
     leave one by one while they are not worth their price. The bounds include 0.
     """
+
+    def cost(x: Floats) -> float:
+        return float(x @ (information @ x - 2 * pull) + price * np.count_nonzero(x))
+
     x = _solve(information, pull, lower, upper, start & (lower < upper))
     for _ in range(len(x)):
         gains = _entry_gains(information, pull, lower, upper, x)
@@ -28,10 +32,11 @@ def select(
         x = _solve(information, pull, lower, upper, chosen)
     while (chosen := x != 0).any():
         rises = x[chosen] ** 2 / np.diag(np.linalg.inv(information[np.ix_(chosen, chosen)]))
-        if rises.min() >= price:
-            break
         chosen[np.flatnonzero(chosen)[rises.argmin()]] = False
-        x = _solve(information, pull, lower, upper, chosen)
+        fewer = _solve(information, pull, lower, upper, chosen)
+        if cost(fewer) >= cost(x):  # `rises` knows nothing of the bounds
+            break
+        x = fewer
     return x
 
 

@@ -263,6 +263,7 @@ def test_a_damage_study_ranks_the_members(cli):
     ranked = table("damage")
     assert len(ranked) == 116
     assert ranked.loc[ranked["damaged"], "member"].tolist() == [80, 25]
+    assert not ranked["doubtful"].any()
     np.testing.assert_allclose(ranked["loss"][:2], [0.4, 0.25], atol=0.02)
     assert ":\n  loss 80 = " in cli("report")
     (dots, _) = dict(figures(Results(Journal(JOURNAL))))["residuals"].axes[0].lines

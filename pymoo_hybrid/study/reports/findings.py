@@ -19,7 +19,9 @@ def write_findings(study: Study, results: Results) -> str | None:
     report = problem.report(best)
     table = report.table.assign(
         damaged=report.table.index.isin(report.damaged),
+        doubtful=report.table.index.isin(report.doubtful) | (not report.explains_test),
         alike=[", ".join(map(str, others)) for others in report.table["alike"]],
     )
     write_table(table, folder / "damage.csv")
-    return f"{report}\ndamage.csv ranks every member. It took one more analysis."
+    cost = "one more analysis" if report.n_analyses == 1 else f"{report.n_analyses} more analyses"
+    return f"{report}\ndamage.csv ranks every member. It took {cost}."
