@@ -8,8 +8,6 @@ MAX_OUTPUT_BYTES = 256 * 2**20
 
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[EDQ]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE)
-_NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|1\.#\w+)|\*+", re.IGNORECASE)
-_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')
 _STRING_OR_NUMBER = re.compile(rf'("(?:\\.|[^"\\\n])*")|{_NUMBER.pattern}|\*+', re.IGNORECASE)
 
 
@@ -25,7 +23,7 @@ def read_text(path: Path) -> str:
         text = content.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def whole_number(text: str, start: int, end: int) -> str:
@@ -39,11 +37,6 @@ def quote_fortran(text: str) -> str:
     return _STRING_OR_NUMBER.sub(lambda found: found[1] or f'"{found[0]}"', text)
 
 
-def is_value(word: str) -> bool:
-    """Whether a word is a number, or what a solver prints in place of one."""
-    return bool(_NUMBER.fullmatch(word) or _NOT_FINITE.fullmatch(word))
-
-
 def to_number(word: str) -> float:
     """A number in the notation of C or Fortran."""
     word = word.strip()
@@ -52,8 +45,3 @@ def to_number(word: str) -> float:
     if "**" in word:
         raise ValueError(f"{word[:40]!r} is a number too wide for its field")
     raise ValueError(f"{word[:40]!r} is not a finite number")
-
-
-def spaced_cells(line: str) -> list[str]:
-    """The cells between a line's spaces. Quoted text is one, and so is a word with its unit."""
-    return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]

@@ -1,7 +1,9 @@
 """Readers: each takes a run's folder and gives a number or an array."""
 
 import json
+import math
 import re
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass
@@ -11,12 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_hybrid.tables import TableError, choosing
+from pymoo_hybrid.tables.lookup import find_column
+
 from .._shared.checks import check_choice
 from .._shared.text import quote_fortran, read_text, to_number, whole_number
 from .._shared.types import Floats
 from .inputs import inside
 from .process import STDOUT
-from .tables import column_of
 from .templates import suggest
 
 Reader = Callable[[Path], Any]
@@ -48,19 +52,21 @@ class FileReader(ABC):
 
     def __call__(self, folder: Path) -> Floats:
         try:
-            found = np.array(self._find(read_text(Path(folder, self.file))), object, ndmin=1)
+            found = self._find(read_text(Path(folder, self.file)))
+            if not isinstance(found, np.ndarray):
+                found = np.array(found, object, ndmin=1)
             if not found.size:
                 raise ValueError("there are no values")
             # Early steps of an iteration may overflow, and do not spoil the last.
             found = {"first": found[:1], "last": found[-1:]}.get(self.pick, found)
-            values = np.array([_number(item) for item in found.flat]).reshape(found.shape)
+            values = found if found.dtype == float else np.vectorize(_number, [float])(found)
         except ValueError as error:
             raise ValueError(f"{self._sought()} in {self.file}: {error}") from None
         return _PICKS[self.pick](values)
 
     @abstractmethod
     def _find(self, text: str) -> Any:
-        """The numbers or their texts, in nested lists."""
+        """The numbers or their texts, in nested lists, or an array of finite numbers."""
 
     @abstractmethod
     def _sought(self) -> str:
@@ -93,26 +99,46 @@ class FromJSON(FileReader):
 class FromTable(FileReader):
     """A column of a table, by its heading or by its position from 0.
 
-    The table is the first in the file, or the first below the last line that holds the text
-    `after`. `file` and `pick` are as for `FromJSON`.
+    Parameters
+    ----------
+    column : str or int
+        The heading, whatever its case, spacing or unit, or the position.
+    after : str, optional
+        Text in a line above the table. A match on whole words is preferred.
+    block : int, "last" or "all", optional
+        Which of the tables that have the column, or of those that `after` finds, counted from 0.
+        Without it the first table is read, or that below the last match, with one warning if
+        there was a choice.
+    file, pick : str
+        As for `FromJSON`.
+
+    Examples
+    --------
+    >>> sag = FromTable(3, file="beam.dat", after="displacements", block="last", pick="max_abs")
     """
 
     column: str | int
     _: KW_ONLY
     after: str | None = None
+    block: int | str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.column, str | int) or self.column == "":
             raise ValueError(f"column must be a heading or a position, not {self.column!r}.")
+        choosing.check_choice(self.after, self.block)
 
     def _find(self, text: str) -> Any:
-        if self.after is not None:
-            _, found, below = text.rpartition(self.after)
-            if not found:
-                raise ValueError(f"no line holds {self.after!r}")
-            text = below.partition("\n")[2]
-        return column_of(text, self.column)
+        column = self.column.strip() if isinstance(self.column, str) else self.column
+        try:
+            cells, warning = find_column(text, column, self.after, self.block)
+        except TableError as error:
+            place = f"line {error.line}: " if error.line else ""
+            raise ValueError(f"{place}{error}".rstrip(".")) from None
+        if warning and not vars(self).get("_has_warned"):
+            vars(self)["_has_warned"] = True  # not a field: it is no part of what the reader is
+            warnings.warn(f"{self._sought()} in {self.file}: {warning}", stacklevel=3)
+        return cells
 
     def _sought(self) -> str:
         return f"column {self.column!r}"
@@ -155,6 +181,8 @@ def identify(reader: Reader) -> Any:
     """Plain data that tells readers apart. A function is known by its name."""
     if isinstance(reader, FileReader):
         settings = {name: repr(value) for name, value in asdict(reader).items()}
+        if settings.get("block") == "None":
+            del settings["block"]  # journals from before this option know the reader without it
         return [type(reader).__name__, settings]
     if isinstance(reader, partial):
         given = [*enumerate(reader.args), *sorted(reader.keywords.items())]
@@ -164,7 +192,7 @@ def identify(reader: Reader) -> Any:
 
 
 def _number(item: Any) -> float:
-    if isinstance(item, bool):
+    if isinstance(item, bool) or (isinstance(item, float) and math.isfinite(item)):
         return float(item)
     return to_number(item if isinstance(item, str) else json.dumps(item))
 

@@ -2,12 +2,14 @@
 
 import codecs
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from difflib import get_close_matches
 from typing import Any
 
 NAME = r"[^\W\d][\w.-]*"
 _FORMAT = re.compile(r"(.?[<>^=])?[-+ ]?#?\d{0,3}(\.\d{1,3})?[deEfFgGsD]?")
+_FIELD_WIDTH = 20  # solvers with fixed fields read no more, and drop the rest in silence
 _WIDE_ENCODINGS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
@@ -66,7 +68,7 @@ class FileTemplate(Template):
 
 
 def write(value: Any, spec: str) -> str:
-    """A value as text: with no format, the shortest that reads back as the same number."""
+    """A value as text: with no format, a float has all its digits that fit in 20 characters."""
     if isinstance(value, bool):
         value = int(value)
     if spec.endswith("d") and isinstance(value, float) and value.is_integer():
@@ -74,9 +76,22 @@ def write(value: Any, spec: str) -> str:
     if spec.endswith("D"):
         return format(value, spec[:-1] + "E").replace("E", "D")
     if isinstance(value, float) and not spec:
-        # Without its point, 1e-05 is text to YAML, and Fortran's F10.3 reads a thousandth of it.
-        return re.sub(r"^(-?\d)e", r"\1.0e", str(value))
+        return next(text for text in _spellings(value) if len(text) <= _FIELD_WIDTH)
     return format(value, spec)
+
+
+def _spellings(value: float) -> Iterator[str]:
+    """Ways to write a float, from the exact to the ever shorter."""
+    # Without its point, 1e-05 is text to YAML, and Fortran's F10.3 reads a thousandth of it.
+    yield re.sub(r"^(-?\d)e", r"\1.0e", str(value))
+    exact = Decimal(str(value))
+    for digits in range(len(exact.as_tuple().digits), 1, -1):
+        # Rounding the largest floats up would give infinity.
+        rounding = ROUND_DOWN if abs(value) > 1e308 else ROUND_HALF_EVEN
+        rounded = Context(digits, rounding).plus(exact)
+        if "." in (plain := f"{rounded:f}"):
+            yield plain
+        yield f"{rounded:e}"
 
 
 def suggest(name: str, known: Collection[str]) -> str:

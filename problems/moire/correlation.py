@@ -1,18 +1,21 @@
 """The tables that image-correlation programs export."""
 
-import csv
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pymoo_hybrid.tables.choosing import listing, offered
+from pymoo_hybrid.tables.finding import find_tables
+from pymoo_hybrid.tables.head import all_names
+from pymoo_hybrid.tables.lines import lines_of
+
 from .._shared.checks import check_file
-from .._shared.text import read_text, spaced_cells, to_number
+from .._shared.text import read_text, to_number
 from .._shared.types import Floats
 
 _GAPS = {"", "-", "--", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
@@ -59,42 +62,31 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
 
 
 def _file_rows(path: Any, columns: Sequence[str]) -> Iterator[Row]:
-    """The headings, wherever they stand below a title, and then the rows."""
+    """The headings of the table that has the most of these columns, and then its rows."""
     check_file(path)
+
+    def count(headings: Sequence[str]) -> int:
+        return sum(bool(_matches(headings, name)) for name in columns)
+
     try:
-        lines = read_text(Path(path)).rstrip("\x1a").split("\n")
+        lines = lines_of(read_text(Path(path)).rstrip("\x1a"))
+        found = {x: max(all_names(x), key=count) for x in find_tables(lines, decimal=".")}
+        most = max(map(count, found.values()), default=0)
+        fitting = [table for table, headings in found.items() if count(headings) == most]
+        if most == len(columns) and len(offers := offered(fitting, None, None, list)) > 1:
+            raise ValueError(f"pass read_table(path, block=...) for one of {listing(offers)}")
+        if doubt := next((x.doubt for x in found if x.doubt and most < len(columns)), None):
+            raise doubt
+        yield "The headings", found[fitting[-1]] if fitting else []
+        for table in fitting:
+            mark = "," if table.delimiter == "," else "."
+            for at in table.rows:
+                cells = [cell.replace(",", mark) for cell in table.cells(at)]
+                yield f"Line {lines.numbers[at]} of {path}", cells
     except ValueError as error:
-        raise ValueError(f"{path} cannot be read: {error}.") from None
-    layouts = [
-        (start, separator, _split(line.lstrip("#%"), separator))
-        for start, line in enumerate(islice(lines, 100))
-        for separator in ",;\t| "
-    ]
-    start, separator, headings = max(
-        layouts, key=lambda layout: sum(bool(_matches(layout[2], name)) for name in columns)
-    )
-    yield "The headings", headings
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        if line == lines[start] or line.lstrip().startswith(("# ", "%")):
-            continue
-        cells = _split(line if separator == "," else line.replace(",", "."), separator)
-        # Between spaces, a missing cell would move the others into the wrong columns.
-        short = separator == " " and len(cells) < len(headings)
-        if any(cells[len(headings) :]) or (short and cells):
-            raise ValueError(
-                f"Line {number} of {path} has {len(cells)} cells under {len(headings)} headings."
-            )
-        yield f"Line {number} of {path}", cells
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return spaced_cells(line)
-    try:
-        cells: Iterable[str] = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells]
+        line = getattr(error, "line", None)
+        place = f"Line {line} of {path}" if line else path
+        raise ValueError(f"{place} cannot be read: {error}") from None
 
 
 def _matches(headings: Sequence[str], column: str) -> list[int]:

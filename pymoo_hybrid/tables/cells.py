@@ -3,15 +3,22 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache
 
 COMMENT_MARKS = ("#", "%", "!", "//")
-RULE = re.compile(r":?[-=+]{3}[-=+ ]*:?|```\w*")
+NUMBER, TEXT, GAP = "n", "t", "-"  # the kinds of cells
+RULE = re.compile(r":?[-=+_]{3}[-=+_:|,;\s]*|-- [- ]+--|```\w*")
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe):?", re.IGNORECASE)
 TRUTH = {"true": True, "false": False}
 
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "<na>", "null", "none", "?", "-", "--", "\u2013", "—"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_DIGITS = re.compile(r"[-+]?\d[\d.]*(?:[eE][-+]?\d+)?|\s+")
+# What only solvers write: 1.5Q2, 0.1-100, nan(ind) and 1.#INF.
+_SOLVERS_NUMBER = re.compile(
+    r"[-+]?(?:\d*+\.\d*+(?:Q[-+]?\d+|(?<=\d)[-+]\d{3})|nan\(\w*\)|1\.#\w+)", re.IGNORECASE
+)
 _TO_ASCII = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
 _TO_ASCII |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)", re.IGNORECASE | re.ASCII)
@@ -35,11 +42,6 @@ _GRAMMAR = {
 _FORMULA = r"""(?=['" ]*[=+\-@\uff1d\uff0b\uff0d\uff20])"""
 _BEFORE_FORMULA = re.compile(rf"(?<=[;\t\r\n]){_FORMULA}")
 _GUARD_BEFORE_FORMULA = re.compile(rf"(?<=[;\t\r\n])'{_FORMULA}")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 class Stored(str):
@@ -93,8 +95,39 @@ def is_text(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
-def is_comment(cell: str, marks: tuple[str, ...]) -> bool:
-    return cell.startswith(marks) and not _SPREADSHEET_ERROR.fullmatch(cell)
+def is_value(cell: str) -> bool:
+    return kind_of(cell) == NUMBER
+
+
+def is_measured(cell: str) -> bool:
+    """Whether the cell is a number with a decimal mark, and so no label."""
+    return ("." in cell or "," in cell) and is_value(cell)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> str:
+    """NUMBER, TEXT or GAP. The asterisks of a number too wide for its field are a gap."""
+    if is_number(cell) or _SOLVERS_NUMBER.fullmatch(cell):
+        return NUMBER
+    return GAP if is_missing(cell) or (len(cell) > 1 and not cell.strip("*")) else TEXT
+
+
+def is_prose(cell: str) -> bool:
+    return len(_BRACKETS.sub("", cell).split()) > 1 or cell.endswith((":", "."))
+
+
+def is_statement(cells: Sequence[str]) -> bool:
+    """Whether the cells read as "rate = 5" or "Rate: 5" do."""
+    return any(cell.endswith((":", "=")) for cell in cells)
+
+
+def wording_of(text: str) -> str:
+    """Text without its numbers and spaces, which is the same for "Step 9" and "Step 10"."""
+    return _DIGITS.sub("", text)
+
+
+def is_comment(line: str, marks: tuple[str, ...]) -> bool:
+    return line.startswith(marks) and not _SPREADSHEET_ERROR.match(line)
 
 
 def guard(text: str) -> str:

@@ -23,6 +23,7 @@ class Column:
     ) -> None:
         self.name, self.cells, self.lines = name, cells, lines
         self.readings: dict[str, list[float]] = {}
+        self.is_text_by_request = as_text
         self._as_text = as_text or self._is_labels()
         if self._as_text:
             return

@@ -1,7 +1,6 @@
 """From a path to bytes of a known kind and a bounded size, and from those to text."""
 
 import codecs
-import re
 from pathlib import Path
 
 from .errors import TableError
@@ -20,7 +19,6 @@ _MARKS = {  # UTF-32 comes first, since its mark begins with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",
     b"SQLite format 3": "a database",
@@ -29,7 +27,7 @@ _OTHER_FORMATS = {
     b"<!DOCTYPE": "a web page",
     b"{\\rtf": "rich text",
 }
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x06\x0e-\x19]")
+_CONTROL_CHARACTERS = [*map(chr, range(0x07)), *map(chr, range(0x0E, 0x1A))]
 _ADVICE = "Save the table as CSV or .xlsx."
 
 
@@ -59,7 +57,7 @@ def decode(content: bytes, encoding: str | None) -> str:
     except LookupError:
         raise TableError(f"There is no encoding {encoding!r}.") from None
     except UnicodeDecodeError as error:
-        _refuse_binary(content[: error.start].decode(encoding))
+        _refuse_binary(content[: error.start].decode(encoding, errors="ignore"))
         line = content.count(b"\n", 0, error.start) + 1
         raise TableError(
             f"The text is not {encoding}. Mend it, or name its code page, as in encoding='cp1250'.",
@@ -67,11 +65,13 @@ def decode(content: bytes, encoding: str | None) -> str:
         ) from None
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     _refuse_binary(text)
-    return text.replace("\ufeff", "").replace("\u200b", "").replace("\r\r\n", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").replace("\u200b", "")
 
 
 def _refuse_binary(text: str) -> None:
-    if _CONTROL_CHARACTER.search(text):
+    if any(character in text for character in _CONTROL_CHARACTERS):
         raise TableError(f"The file is binary, not text. {_ADVICE}")
 
 
@@ -84,7 +84,7 @@ def _encoding_of(content: bytes) -> str:
     if abs(even - odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        content.decode("utf-8")
+        content.isascii() or content.decode("utf-8")
     except UnicodeDecodeError:
         # Text that is mostly sound UTF-8 is damaged UTF-8, which another code page would garble.
         text = content.decode("utf-8", errors="replace")

@@ -49,22 +49,32 @@ def column(frame: pd.DataFrame, name: str | int) -> "pd.Series[Any]":
     ([0.5], [2])
     """
     headings = [str(heading) for heading in frame.columns]
+    found = places_of(str(name), headings)
+    if len(found) == 1:
+        return frame.iloc[:, found[0]]
+    if found:
+        raise TableError(f"{name!r} could be any of the columns {[headings[i] for i in found]}.")
+    listed = ", ".join(map(repr, headings[:12])) + (", ..." if len(headings) > 12 else "")
+    hint = column_hint(str(name), headings)
+    raise TableError(f"There is no column {name!r} among [{listed}].{hint}")
+
+
+def places_of(name: str, headings: Sequence[str]) -> list[int]:
+    """The headings that match a name best: exactly, or whatever their case, spacing or unit."""
     ever_looser: list[Callable[[str], str]] = [str, _squeezed, _unbracketed, _stem]
     for key in ever_looser:
         # Only the heading may lose a suffix, or else "k_m" would find "k_s".
-        wanted = {key(str(name)) if key is not _stem else _unbracketed(str(name))} - {""}
-        found = [index for index, heading in enumerate(headings) if key(heading) in wanted]
-        if len(found) == 1:
-            return frame.iloc[:, found[0]]
-        if found:
-            raise TableError(
-                f"{name!r} could be any of the columns {[headings[i] for i in found]}."
-            )
+        wanted = key(name) if key is not _stem else _unbracketed(name)
+        if wanted and (found := [i for i, x in enumerate(headings) if key(x) == wanted]):
+            return found
+    return []
+
+
+def column_hint(name: str, headings: Sequence[str]) -> str:
+    """A sentence, after a space, with the heading that is nearest to a name."""
     stems = {_stem(heading): heading for heading in headings}
-    nearest = difflib.get_close_matches(_stem(str(name)), stems, n=1, cutoff=0)
-    hint = f" The nearest is {stems[nearest[0]]!r}." if nearest else ""
-    listed = ", ".join(map(repr, headings[:12])) + (", ..." if len(headings) > 12 else "")
-    raise TableError(f"There is no column {name!r} among [{listed}].{hint}")
+    nearest = difflib.get_close_matches(_stem(name), stems, n=1, cutoff=0)
+    return f" The nearest is {stems[nearest[0]]!r}." if nearest else ""
 
 
 def _squeezed(heading: str) -> str:

@@ -1,25 +1,33 @@
 """From a file to a data frame."""
 
 import os
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from .cells import COMMENT_MARKS, Row, unguard
-from .columns import Column, find_decimal
+from .cells import COMMENT_MARKS
+from .choosing import Block, check_choice, chosen, listing, offered, starts_again
 from .errors import TableError
-from .files import MAX_CELLS, decode, load, refuse_past
-from .headings import column, unit_in
-from .layout import Layout, find_layout, refuse_labels_as_comments
-from .splitting import SPACES, split
+from .files import MAX_LINE_LENGTH, MAX_LINES, decode, load, refuse_past
+from .finding import find_tables
+from .frames import frame_of
+from .lines import Lines, Sheet, lines_of
+from .notes import notes_of
+from .standing import is_plainly_table
+from .table import Table
 
-_ZIP = b"PK\x03\x04"
+_SERIES_ROWS = 10
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_table(
     path: str | os.PathLike[str],
     *,
+    after: str | None = None,
+    block: int | str | None = None,
     sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -30,51 +38,82 @@ def read_table(
     last_line: int | None = None,
     text: Sequence[str | int] = (),
 ) -> pd.DataFrame:
-    """Read a table from a CSV, TSV, spaced or .xlsx file, working out how it was written.
+    """Read a table from a text file or a workbook, working out how it was written.
 
     The options are for files that can be read in two ways; the error then names the one to pass.
 
     Parameters
     ----------
-    sheet : the name of a workbook's sheet, or its place counted from 0.
-    delimiter : the character between cells. A space stands for any run of spaces and tabs.
-    decimal : "." or ",". The other may then part thousands.
-    encoding : the name of the file's encoding, if it is not UTF-8, UTF-16 or Windows-1252.
-    header : whether the first row holds the headings. Without any, columns are numbered from 0.
-    comment : what begins a comment line, or "" if nothing does.
-    first_line, last_line : the part of the file to read, counted from 1, both included.
-    text : columns to keep as text, though they look like numbers.
+    path : str or path
+        A CSV, TSV, spaced, .xlsx, .xls or .ods file, or a solver's listing.
+    after : str, optional
+        Text in a line above the table. A match on whole words is preferred.
+    block : int, "last" or "all", optional
+        Which of the file's tables, or of those that `after` finds, counted from 0.
+        "all" joins them.
+    sheet : str or int, optional
+        The name of a workbook's sheet, or its place counted from 0.
+    delimiter : str, optional
+        The character between cells. A space stands for any run of spaces and tabs.
+    decimal : "." or ",", optional
+        The decimal mark. The other may then part thousands.
+    encoding : str, optional
+        The file's encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    header : bool, optional
+        Whether the first row holds the headings. Without any, columns are numbered from 0.
+    comment : str, optional
+        What begins a comment line, or "" if nothing does.
+    first_line, last_line : int, optional
+        The part of the file to read, counted from 1, both included.
+    text : sequence of str or int, default ()
+        Columns to keep as text, though they look like numbers.
 
     Returns
     -------
-    The table. Its `attrs["units"]` maps headings to units, and its `attrs["notes"]` lists the
-    titles, comments and footers.
+    pandas.DataFrame
+        Its `attrs["units"]` maps headings to units, and its `attrs["notes"]` lists the titles,
+        comments and footers. With `block`, `attrs["blocks"]` has each table's title, first line
+        and number of rows.
 
     Raises
     ------
-    TableError : with the file, the line and the cause.
+    TableError
+        With the file, the line and the cause. If there are several tables, it lists them.
+
+    Examples
+    --------
+    >>> read_table("beam.dat", after="displacements", block="last")  # doctest: +SKIP
     """
     try:
+        check_choice(after, block)
         _check_options(delimiter, decimal, header, first_line, last_line)
         span = slice(first_line - 1, last_line)
         marks = COMMENT_MARKS if comment is None else (comment,) if comment else ()
         content = load(Path(path).expanduser())
-        if content.startswith(_ZIP):
+        if content.startswith(_WORKBOOKS):
             from .workbook import read_sheet  # openpyxl is slow to import
 
-            rows, delimiter = read_sheet(content, sheet, span), None
+            lines: Lines = Sheet(read_sheet(content, sheet, span), first_line, marks)
         else:
-            rows, delimiter = split(
-                decode(content, encoding), span, delimiter=delimiter, decimal=decimal, marks=marks
-            )
-        layout, comments = find_layout(rows, header=header, marks=marks, spaced=delimiter == SPACES)
-        if comment is None:
-            refuse_labels_as_comments(layout.body, comments)
-        layout.notes += comments
-        return _frame(layout, delimiter, decimal, [text] if isinstance(text, str) else text)
+            lines = lines_of(decode(content, encoding), span, delimiter, marks, MAX_LINES)
+            longest = max(map(len, lines.texts), default=0)
+            refuse_past(MAX_LINE_LENGTH, longest, "characters in a line")
+        found = find_tables(lines, decimal)
+        tables = _choose(lines, found, after, block)
+        if tables[0].doubt and header is None and after is None and block is None:
+            raise tables[0].doubt
+        tables = [_with_header(table, header) for table in tables]
+        notes = notes_of(tables, found, check_marks=comment is None)
+        frame = frame_of(tables, decimal, [text] if isinstance(text, str) else text)
     except TableError as error:
         place = f"{path}, line {error.line}" if error.line else path
         raise TableError(f"{place}: {error}", line=error.line) from error.__cause__
+    frame.attrs["notes"] = notes
+    if block is not None:
+        frame.attrs["blocks"] = [
+            {"title": x.title, "line": lines.numbers[x.start], "rows": len(x.rows)} for x in tables
+        ]
+    return frame
 
 
 def _check_options(
@@ -93,63 +132,48 @@ def _check_options(
         raise TableError(f"last_line must be a whole number from {first_line}, not {last_line!r}.")
 
 
-def _frame(
-    layout: Layout, delimiter: str | None, decimal: str | None, text: Sequence[str | int]
-) -> pd.DataFrame:
-    cells = _cells_by_column(layout, delimiter)
-    names = _names(layout.headings, cells)
-    named = pd.DataFrame(columns=list(names.values()))
-    as_text = {column(named, name).name for name in text}
-    lines = [row.line for row in layout.body]
-    columns = [Column(name, cells[i], lines, as_text=name in as_text) for i, name in names.items()]
-    decimal = decimal or find_decimal(columns, delimiter)
-    frame = pd.DataFrame({each.name: each.values(decimal) for each in columns})
-    if layout.headings is None:
-        frame.columns = pd.RangeIndex(len(columns))
-    stated = dict(enumerate(layout.units.cells if layout.units else []))
-    units = {
-        name: stated.get(i, "").strip("()[]") or unit_in(str(name)) for i, name in names.items()
-    }
-    frame.attrs["units"] = {name: unit for name, unit in units.items() if unit}
-    frame.attrs["notes"] = [" ".join(filter(None, row.cells)) for row in sorted(layout.notes)]
-    return frame
+def _choose(lines: Lines, found: list[Table], after: str | None, block: Block) -> list[Table]:
+    offers = offered(found, after, block)
+    if not offers:
+        is_all_comments = not found and any(map(lines.is_comment, range(len(lines))))
+        hint = " Every line is a comment: pass comment='' if they are data." * is_all_comments
+        place = "in the file" if after is None else f"below {after!r}"
+        raise TableError(f"There is no table {place}.{hint}")
+    if block is not None:
+        return chosen(offers, block)
+    *others, main = offers
+    if after is None and main[0].headings and is_plainly_table(main[0]):
+        others = [x for x in others if len(x[0].rows) > 1 or x[0].width > 1]  # not single values
+        if others and all(_describes(other[0], main[0]) for other in others):
+            _warn(f"The last table is read. Pass block= to choose among {listing(offers)}")
+            return main
+    if others:
+        choices = listing(offered(found, after, "all"))
+        raise TableError(
+            f"Choose with block= (a position, 'last' or 'all') or after= among {choices}"
+        )
+    if starts_again(main):
+        _warn(f"These are joined. Pass block= to choose among {listing([[x] for x in main])}")
+    return main
 
 
-def _cells_by_column(layout: Layout, delimiter: str | None) -> list[Sequence[str]]:
-    model = layout.headings or layout.body[0]
-    if layout.headings is None and delimiter != SPACES:
-        model = max(layout.body[:3], key=lambda row: len(row.cells))
-    width = len(model.cells)
-    refuse_past(MAX_CELLS, width * len(layout.body), "cells")
-    for line, cells in layout.body:
-        if len(cells) == width:
-            continue
-        if any(cells[width:]) or delimiter == SPACES:
-            raise TableError(
-                f"There are {len(cells)} cells, but line {model.line} has {width}. Mend the row, "
-                "quoting any cell that holds the delimiter. If the line is not part of the table, "
-                "pass first_line or last_line.",
-                line=line,
-            )
-        cells[:] = (cells + [""] * width)[:width]
-    return [[row.cells[i] for row in layout.body] for i in range(width)]
+def _describes(table: Table, data: Table) -> bool:
+    """Whether a table looks like the parameters that often precede a long series."""
+    is_brief = table.is_labelled or len(table.rows) == 1
+    is_series = not data.is_labelled and len(data.rows) >= max(_SERIES_ROWS, len(table.rows))
+    return is_brief and is_series and table.headings != data.headings
 
 
-def _names(headings: Row | None, cells: list[Sequence[str]]) -> dict[int, str | int]:
-    """The name of each column that has a heading or any content, by its place."""
-    if headings is None:
-        return {place: name for name, place in enumerate(i for i, x in enumerate(cells) if any(x))}
-    places: dict[str | int, int] = {}
-    for place, heading in enumerate(headings.cells):
-        if not heading and not any(cells[place]):
-            continue
-        name = unguard(heading) or f"Unnamed: {place}"
-        if name in places:
-            raise TableError(
-                f"The heading {name!r} stands over columns {places[name] + 1} and {place + 1}. "
-                f"Rename one, or pass first_line={headings.line + 1} and header=False to number "
-                "the columns.",
-                line=headings.line,
-            )
-        places[name] = place
-    return {place: name for name, place in places.items()}
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=4)
+
+
+def _with_header(table: Table, header: bool | None) -> Table:
+    """The table with its first row as headings, or its headings as a row, if the user says so."""
+    if header and table.headings is None:
+        first, *rows = table.rows
+        return replace(table, headings=table.row(first).cells, head=[first], rows=rows)
+    if header is False and table.headings is not None:
+        head = [at for at in table.head if not table.lines.is_comment(at)]
+        return replace(table, headings=None, units=[], head=[], rows=head + table.rows)
+    return table

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pymoo_hybrid.tables import TableError, column, files, read_table, splitting
+from pymoo_hybrid.tables import TableError, column, files, frames, read_table
 
 CLEAN = {"x": [1.5, -2.0, 1250.25], "y": [10.0, 0.125, 3.0]}
 NAN = np.nan
@@ -127,7 +127,7 @@ def test_the_message_names_the_option_that_settles_it(read, content, line, optio
         ("a;b\n1,5;1\n2.5;2\n", "line 2: '1,5'|line 3: '2.5'"),
         ("a,b\n1,1.5\n2,#DIV/0!\n3,2\n", "line 3: '#DIV/0!'"),
         (" \n,,\n", "no table"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged, has a password"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x81", "binary"),
         (b"a\n\x81\n", "line 2: .*encoding="),
         ("é,è,à\n1,2,".encode() + b"\xe9", "line 2: The text is not utf-8"),
@@ -159,7 +159,7 @@ def test_missing_and_oversized_files(read, tmp_path, monkeypatch):
         read_table(tmp_path / "big.csv")
     with pytest.raises(TableError, match="2,000,000 lines"):
         read("\n" * (files.MAX_LINES + 1))
-    monkeypatch.setattr(splitting, "MAX_CELLS", 5)
+    monkeypatch.setattr(frames, "MAX_CELLS", 5)
     with pytest.raises(TableError, match="5 cells"):
         read("1,2,3,4\n" * 2)
 

@@ -10,7 +10,7 @@ from ..file.variables import StudyVariables
 
 _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "json": (FromJSON, (str, list), ()),
-    "column": (FromTable, (str, int), ("after",)),
+    "column": (FromTable, (str, int), ("after", "block")),
     "regex": (FromRegex, (str,), ()),
 }
 _OPTIONS: dict[str, tuple[type, ...]] = {
@@ -52,7 +52,7 @@ def read_external_model(
 
 
 def _reader(entry: Section) -> Any:
-    entry.allow(*_READERS, "file", "pick", "after")
+    entry.allow(*_READERS, "file", "pick", "after", "block")
     ways = [key for key in _READERS if key in entry]
     if len(ways) != 1:
         raise entry.error(f"Give exactly one of: {', '.join(_READERS)}.")
@@ -60,5 +60,6 @@ def _reader(entry: Section) -> Any:
     reader, kinds, extras = _READERS[way]
     entry.allow(way, "file", "pick", *extras)
     with entry.blamed():
-        options = {key: entry.get(key, str) for key in entry if key != way}
+        given = {key: (str, int) if key == "block" else (str,) for key in entry if key != way}
+        options = {key: entry.get(key, *types) for key, types in given.items()}
         return reader(entry.get(way, *kinds), **options)

@@ -34,9 +34,10 @@ def read(tmp_path_factory):
 
 
 @given(floats)
-def test_numbers_are_written_at_full_precision_with_a_point(x):
+def test_numbers_are_written_in_twenty_characters_with_a_point(x):
     written = fill("{{x}}", x=x)
-    assert float(written) == x
+    assert len(written) <= 20
+    assert float(written) == (x if len(repr(x)) <= 20 else pytest.approx(x, rel=1e-12, abs=0))
     assert "." in written
     assert to_number(fill("{{x:.16D}}", x=x)) == x
 
@@ -59,6 +60,10 @@ def test_a_template_keeps_its_encoding(encoding):
     [
         ("{{ x }}", 3, "3"),
         ("{{x}}", 1e-5, "1.0e-05"),
+        ("{{x}}", 1.234567890123456e-05, "1.234567890123456e-5"),
+        ("{{x}}", -1.2345678901234568e-05, "-1.23456789012346e-5"),
+        ("{{x}}", -0.012345678901234568, "-0.01234567890123457"),
+        ("{{x}}", -1.7976931348623157e308, "-1.797693134862e+308"),
         ("{{x:8.3f}}", 1.23456, "   1.235"),
         ("{{x:.2D}}", 1000.0, "1.00D+03"),
         ("{{x:03d}}", 7.0, "007"),
@@ -156,7 +161,7 @@ def test_picks(read):
         (FromTable("y"), "x,y\n1,2\n#N/A,3\n4,5\n", "broken row"),
         (FromTable(1), "x,y\n,2\n3,4\n", "broken row"),
         (FromTable("y"), "x,y\n1,2\nn/a,3\n4,5\n", "broken row"),
-        (FromTable("x"), 'x,note\n1,"a\nb"\n2,c\n', "does not close"),
+        (FromTable("x"), 'x,note\n1,"a\n2,c\n', "line 2: A quote is never closed"),
         (FromTable(2), "1 2\n", "has 2 columns"),
         (FromRegex(r"a=(\S+)"), "b=1", "nothing matches"),
     ],

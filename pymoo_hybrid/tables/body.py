@@ -1,0 +1,216 @@
+"""How far down a table's rows go.
+
+A line that may be a damaged row stays in the table, where reading it fails with its line number.
+Ending the table there would lose the rows below in silence.
+"""
+
+import re
+from collections import Counter
+from itertools import islice, takewhile, zip_longest
+
+from .cells import GAP, NUMBER, TEXT, is_measured, is_prose, is_statement, wording_of
+from .footers import SUMMARY, TALLY, cut_total
+from .lines import Row, Sheet
+from .splitting import words
+from .table import SAMPLE_ROWS, Table
+
+_MISTYPED_NUMBER = re.compile(r"\S{0,20}(\d[.,]|[.,]\d)\S*")
+_NEARBY = 5  # lines
+_LONGEST_LABEL = 3  # a longer word between whole numbers is a heading
+
+
+class Body:
+    """Extends a table of one row, a line at a time."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.lines = table, table.lines
+        self.first = table.row(table.rows[0])
+        self.above = [table.row(at) for at in islice(self.lines.above(self.first.at), _NEARBY)]
+        self.is_under_comment = self.first.at > 0 and self.lines.is_comment(self.first.at - 1)
+        self.is_headed = self.is_under_comment or any(
+            row.is_words and len(row.filled) >= len(self.first.filled) - (not row.cells[0])
+            for row in self.above[:1]
+        )
+        self._outlines: set[bytes] = set()
+
+    def grow(self) -> None:
+        table = self.table
+        while (row := self._after(table.rows[-1])) and self._belongs(row):
+            table.rows.append(row.at)
+            if GAP in table.kinds:
+                pairs = zip(table.kinds, row.kinds.ljust(table.width, GAP), strict=False)
+                table.kinds = "".join(new if old == GAP else old for old, new in pairs)
+            if len(table.rows) > SAMPLE_ROWS and self._is_typical(row):
+                self._take_lookalikes(row)
+        self._settle_width()
+        cut_total(table)
+
+    def _after(self, at: int) -> Row | None:
+        return next(map(self.table.row, self.lines.below(at)), None)
+
+    def _take_lookalikes(self, row: Row) -> None:
+        """Take, unsplit, the next lines that differ from known rows only in their digits."""
+        if isinstance(self.lines, Sheet) or not (outlines := self.lines.outlines)[row.at].strip():
+            return
+        self._outlines.add(outlines[row.at])
+        rest = range(row.at + 1, len(outlines))
+        count = len(list(takewhile(self._outlines.__contains__, map(outlines.__getitem__, rest))))
+        while count and self.lines.is_blank(rest[count - 1]):
+            count -= 1
+        self.table.rows.extend(rest[:count])
+
+    def _settle_width(self) -> None:
+        """The first row may be the one that stops short, or is damaged."""
+        sample = self.table.sample()
+        widths = Counter(len(row.cells) for row in sample)
+        named = [len(words(self.lines.texts[x.at])) for x in self.above[:1] if x.is_words]
+        usual = max(
+            widths,
+            key=lambda width: ([width] == named and width > min(widths), widths[width], width),
+        )
+        width = usual if self.table.is_spaced else max(len(row.cells) for row in sample[:3])
+        if width != self.table.width:
+            self.table.kinds = next(row.kinds for row in sample if len(row.cells) == width)
+
+    def _belongs(self, row: Row) -> bool:
+        if self._opens_commented_block(row) or self._ends_preamble(row):
+            return False
+        if self._is_typical(row):
+            is_footer = SUMMARY.match(row.first) or TALLY.match(self.lines.texts[row.at])
+            return not (is_footer and self._is_apart(row))
+        if TEXT not in row.kinds:
+            return self._numbers_belong(row)
+        return self._words_belong(row) if row.is_words else self._mixture_belongs(row)
+
+    def _is_typical(self, row: Row) -> bool:
+        fits = len(row.cells) == self.table.width and NUMBER in row.kinds
+        return fits and not has_text_among_numbers(self.table, row)
+
+    def _is_apart(self, row: Row) -> bool:
+        """Whether more blank lines stand above the row than between the others."""
+        *before, last = self.table.rows[-2:]
+        usual = self.lines.blanks_between(before[0], last) if before else 0
+        return self.lines.blanks_between(last, row.at) > usual
+
+    def _rows_resume(self, row: Row) -> bool:
+        below = self._after(row.at)
+        return bool(
+            below and self._is_typical(below) and below.is_labelled == self.first.is_labelled
+        )
+
+    def _opens_commented_block(self, row: Row) -> bool:
+        """Whether a comment parts two blocks, and is not just a remark between two rows."""
+        last = self.table.rows[-1]
+        if not any(map(self.lines.is_comment, range(last + 1, row.at))):
+            return False
+        starts_again = row.first == self.first.first != self.table.row(last).first
+        is_other = len(row.cells) != self.table.width and self.lines.is_comment(row.at - 1)
+        return starts_again or self._is_apart(row) or (is_other and self.is_under_comment)
+
+    def _ends_preamble(self, row: Row) -> bool:
+        """Whether the labelled lines so far were settings or headings, and here the data begin."""
+        table = self.table
+        if not self.first.is_labelled:
+            return False
+        if table.is_spaced and is_statement(self.first.cells) != is_statement(row.cells):
+            return True
+        is_single = len(table.rows) == 1
+        if is_single and self.lines.is_rule(self.first.at + 1) and not row.is_labelled:
+            return True
+        differs = len(row.cells) != table.width
+        if row.kinds.startswith(NUMBER):
+            if self.is_headed:
+                is_new = differs and (table.is_spaced or len(row.filled) > table.width)
+                return is_new or is_statement(self.first.cells)
+            is_new = differs or is_measured(row.first) or self._is_apart(row)
+            return is_new or is_single or table.is_spaced
+        return not (self.is_headed or self._is_typical(row) or self._rows_resume(row))
+
+    def _numbers_belong(self, row: Row) -> bool:
+        """A row of numbers and gaps, but not of the usual width."""
+        if self._rows_resume(row):
+            return True
+        if self.lines.texts[row.at].rstrip() == "1" and self.lines.texts[self.first.at][0] == " ":
+            return False  # Fortran's mark for a new page
+        if NUMBER not in row.kinds and row.first.startswith("*") and len(row.filled) == 1:
+            return self.table.width == 1 and not self._is_apart(row)  # an overflow, or a rule
+        if not self._is_apart(row):
+            return True
+        below = self._after(row.at)
+        stops_short = not self.table.is_spaced and 1 < len(row.cells) <= self.table.width
+        return stops_short and not (below and below.kinds == row.kinds)
+
+    def _words_belong(self, row: Row) -> bool:
+        """A row without any number."""
+        table = self.table
+        if not (table.is_spaced or has_text_among_numbers(table, row)):  # labels, and gaps
+            below = self._after(row.at)
+            is_remark = len(row.cells) == 1 and (is_prose(row.first) or SUMMARY.match(row.first))
+            is_title = row.filled == row.cells[:1] and below is not None and below.is_words
+            return self._rows_resume(row) or not (is_remark or is_title or self._is_apart(row))
+        if len(row.cells) != table.width or self._is_apart(row):
+            return False
+        if any(row.cells == above.cells for above in self.above):
+            return False
+        if _MISTYPED_NUMBER.fullmatch(row.first):
+            return True
+        if len(row.filled) < len(self.first.filled):
+            return (
+                row.first != row.cells[0] and self._rows_resume(row) and not self.first.is_labelled
+            )
+        return self._are_labels(row)
+
+    def _are_labels(self, row: Row) -> bool:
+        """Whether words stand among whole numbers as names do, such as those of nodes."""
+        table = self.table
+        recent = [table.row(at) for at in table.rows[-SAMPLE_ROWS:]]
+        below = [table.row(at) for at in islice(self.lines.below(row.at), _NEARBY)]
+        if has_measurements(recent + below[:1]) or SUMMARY.match(row.first):
+            return False
+        if recurs(row, recent + below):
+            return True
+        if table.width == 1 and len(row.first) <= _LONGEST_LABEL:
+            return row.first.isalnum()
+        is_heading = any(NUMBER in other.kinds for other in below)
+        return not (is_heading or table.is_spaced or is_prose(row.first))
+
+    def _mixture_belongs(self, row: Row) -> bool:
+        """A row with words where numbers should be, or with words and not of the usual width."""
+        table = self.table
+        fits = len(row.cells) == table.width
+        if table.is_spaced and self._is_title(row):
+            return False
+        if self._rows_resume(row):
+            return fits or not table.is_spaced or row.is_labelled == self.first.is_labelled
+        if not row.is_labelled:
+            if not table.is_spaced:
+                return fits or not self._is_apart(row)
+            is_mostly_numbers = row.kinds.count(NUMBER) >= row.kinds.count(TEXT)
+            is_tally = TALLY.match(self.lines.texts[row.at])
+            return is_mostly_numbers and not (is_tally or self._is_apart(row))
+        below = self._after(row.at)
+        is_heading = not fits and below is not None and below.kinds == NUMBER * len(row.cells)
+        is_footer = self._is_apart(row) or SUMMARY.match(row.first) or is_statement(row.cells)
+        is_remark = not fits and (table.is_spaced or is_prose(row.first))
+        return not (is_heading or is_footer or is_remark)
+
+    def _is_title(self, row: Row) -> bool:
+        """Whether a line between spaces reads as "Step 2" does below "Step 1"."""
+        wording = wording_of(self.lines.texts[row.at])
+        is_familiar = any(wording == wording_of(self.lines.texts[x.at]) for x in self.above)
+        return row.is_labelled and (is_familiar or is_statement(row.cells) or self._is_apart(row))
+
+
+def has_text_among_numbers(table: Table, row: Row) -> bool:
+    return (NUMBER, TEXT) in zip_longest(table.kinds, row.kinds)
+
+
+def has_measurements(rows: list[Row]) -> bool:
+    """Whether any number has a decimal mark. Whole numbers may be labels."""
+    return any(is_measured(cell) for row in rows for cell in row.cells)
+
+
+def recurs(row: Row, others: list[Row]) -> bool:
+    """Whether the row's text comes again, as labels do and headings do not."""
+    texts = {cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind == TEXT}
+    return any(texts.intersection(other.cells) for other in others if other.cells != row.cells)
