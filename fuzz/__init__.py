@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzers for the parsers, run by `python -m fuzz`."""
