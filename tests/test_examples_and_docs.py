@@ -37,7 +37,7 @@ def test_example(script, capsys):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if python_blocks(page)], ids=relative)
 def test_page(page):
-    exec(compile("\n".join(python_blocks(page)), str(page), "exec"), {"__name__": "manual"})
+    exec(compile("\n".join(python_blocks(page)), str(page), "exec"), {"__name__": "__main__"})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=relative)

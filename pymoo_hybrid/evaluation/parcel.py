@@ -11,6 +11,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from multiprocessing import current_process
+from multiprocessing.connection import Connection
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -23,6 +25,9 @@ from .inventory import inventory
 from .origins import is_users
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
+_SHARED_BETWEEN_PROCESSES = {
+    f"multiprocessing.{name}" for name in ("connection", "queues", "sharedctypes", "synchronize")
+}
 _LOCKS: dict[type, Callable[[], Any]] = {
     type(threading.Lock()): threading.Lock,
     type(threading.RLock()): threading.RLock,
@@ -102,6 +107,7 @@ class Surroundings:
         self._pickled, self._variables = parcel.pickled, parcel.variables
         self._path, self._arguments, self._environment = sys.path, sys.argv, dict(os.environ)
         self._folder, self._errors = os.getcwd(), np.geterr()  # noqa: PTH109
+        self._key = bytes(current_process().authkey)  # by which proxies reach their manager
         self._filters = [one for one in warnings.filters if one[2].__module__ == "builtins"]
 
     def unpack(self) -> Any:
@@ -110,6 +116,7 @@ class Surroundings:
         sys.path[:], sys.argv[:] = self._path, self._arguments
         os.environ.clear()
         os.environ.update(self._environment)
+        current_process().authkey = self._key
         os.chdir(self._folder)
         np.seterr(**self._errors)
         content, packer = pickle.loads(self._pickled), Parcel(None, whole=True)
@@ -118,7 +125,7 @@ class Surroundings:
                 continue
             own = vars(sys.modules[module])
             for name, pickled in values.items():
-                if pickled is None and own.get(name) is None:
+                if pickled is None and _must_be_inherited(own.get(name)):
                     raise pickle.PicklingError(f"{module}.{name} cannot be pickled")
                 # What is as the import left it stays, since other objects may refer to it.
                 if pickled is not None and (name not in own or packer.pickle(own[name]) != pickled):
@@ -140,6 +147,8 @@ class _Pickler(cloudpickle.Pickler):
             self._modules.add(value.__name__)
         elif isinstance(value, type | FunctionType):
             self._modules.add(str(value.__module__))
+        elif isinstance(value, Connection):  # which pickle would copy as a bare number
+            raise pickle.PicklingError("cannot pickle a pipe")
         elif type(value) in _LOCKS:
             return _LOCKS[type(value)], ()
         elif isinstance(value, _GENERATORS):
@@ -151,6 +160,11 @@ class _Pickler(cloudpickle.Pickler):
         elif self._whole and isinstance(value, Problem) and _only_excludes(value):
             return copyreg.__newobj__, (type(value),), vars(value)  # type: ignore[attr-defined]
         return super().reducer_override(value)
+
+
+def _must_be_inherited(imported: Any) -> bool:
+    """Whether what an import gives is no substitute: it is unset, or meant to be shared."""
+    return imported is None or type(imported).__module__ in _SHARED_BETWEEN_PROCESSES
 
 
 def _only_excludes(problem: Problem) -> bool:

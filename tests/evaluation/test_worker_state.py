@@ -122,6 +122,13 @@ def test_what_only_a_fork_can_bring_still_arrives(thread):
 
 
 @forks
+def test_a_new_interpreter_has_the_key_to_our_managers(thread):
+    key = bytes(multiprocessing.current_process().authkey)
+    model = lambda x: float(multiprocessing.current_process().authkey == key)  # noqa: E731
+    assert evaluate(model, 1, executor=1) == [1]
+
+
+@forks
 def test_a_module_that_cannot_be_imported_again_still_arrives(thread, monkeypatch):
     module = type(sys)("loaded_by_hand")
     exec("def model(x): return x[0]", vars(module))
