@@ -58,7 +58,7 @@ def _digest(value: Any, meet: Callable[[Any], object], within: tuple[int, ...]) 
     elif within and is_absolute_path(value):
         meet(value)
         parts = [b"path"]
-    elif isinstance(value, SCALARS):
+    elif isinstance(value, SCALARS) or _is_pandas_label(value):
         parts = [b"text", str(value).encode(errors="backslashreplace")]
     elif isinstance(value, bytes | bytearray):
         parts = [b"bytes", bytes(value)]
@@ -76,6 +76,11 @@ def _digest(value: Any, meet: Callable[[Any], object], within: tuple[int, ...]) 
         name = value.__name__ if callable(value) and hasattr(value, "__name__") else None
         parts = [b"object", str(name or type(value).__name__).encode()]
     return hashlib.sha256(b"".join(parts)).digest()[:12]
+
+
+def _is_pandas_label(value: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.Period | pandas.Interval)
 
 
 def _is_mapping(value: Any) -> bool:

@@ -95,7 +95,8 @@ def serve(descriptor: int) -> None:
                 os._exit(0)  # without waiting for the children, which end with their parent
             status = Connection(descriptors[0])
             with suppress(EOFError, OSError, pickle.UnpicklingError):  # the asker was interrupted
-                child = _fork(*status.recv(), descriptors[1:])
+                target, modules = status.recv()
+                child = _fork(target, modules, descriptors[1:])
                 children[child] = status
                 status.send(child.pid)
             for handed in descriptors[1:]:

@@ -49,7 +49,7 @@ def variable_names(problem: Problem) -> list[str]:
 
 def describe(problem: Problem) -> dict[str, Any]:
     """What a journal records of its problem."""
-    more = {
+    more: dict[str, Any] = {
         "notes": getattr(problem, "journal_notes", {}),
         "parts": parts_of(problem),
         "working": [],  # the parts that runs were seen to change, such as a log or a cache

@@ -84,11 +84,13 @@ def _held_by(holder: Any) -> _Held:
         if is_users(holder.__module__):
             # Functions share lists and dictionaries with their callers, as logs and switches.
             yield from ((name, value, is_array(value)) for name, value in _used_by(holder))
-    elif is_dataclass(holder) or isinstance(holder, SimpleNamespace):
-        yield from ((name, value, True) for name, value in _own(holder).items())
     elif isinstance(holder, Problem):
         own = _own(holder)
         yield from _attributes({name: own[name] for name in own.keys() - _PYMOO_OWN - _FOR_THE_RUN})
+    elif is_dataclass(holder) or isinstance(holder, SimpleNamespace):
+        yield from (
+            (name, value, not is_absolute_path(value)) for name, value in _own(holder).items()
+        )
     elif is_users(type(holder).__module__):
         yield from _attributes(_own(holder))
     elif type(holder).__module__.partition(".")[0] in _FITTED_MODELS:

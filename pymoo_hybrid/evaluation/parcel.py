@@ -108,7 +108,9 @@ class Surroundings:
         self._path, self._arguments, self._environment = sys.path, sys.argv, dict(os.environ)
         self._folder, self._errors = os.getcwd(), np.geterr()  # noqa: PTH109
         self._key = bytes(current_process().authkey)  # by which proxies reach their manager
-        self._filters = [one for one in warnings.filters if one[2].__module__ == "builtins"]
+        self._filters: list[Any] = [
+            one for one in warnings.filters if getattr(one[2], "__module__", "") == "builtins"
+        ]
 
     def unpack(self) -> Any:
         """Take them on, and return the parcel's content."""

@@ -38,6 +38,8 @@ class Writer:
         callback, say, and so another run in this process may take the journal over.
     """
 
+    _closer: "weakref.finalize[..., Any]"
+
     def __init__(self, path: Path, problem: Problem) -> None:
         self.path, self.problem, self.busy, self._synced = path, problem, False, True
         self._labels = Labels(problem)

@@ -103,6 +103,7 @@ DATA = {
     "headings": lambda n: pd.DataFrame({f"c{n}": [1.0]}),
     "frame": lambda n: pd.DataFrame({"a": ["x", None], "b": pd.array([n, None], "Int64")}),
     "dates": lambda n: pd.date_range("2020-01-01", periods=n, tz="UTC"),
+    "periods": lambda n: pd.Series([1], pd.period_range(f"2020-0{n}", periods=1, freq="M")),
     "categories": lambda n: pd.Categorical(["a", str(n)]),
     "sparse": lambda n: csr_array([[0, n]]),
     "nested": lambda n: {"cases": [{"loads": (pd.Series([n]),)}]},
@@ -153,6 +154,7 @@ def test_last_digits_and_the_order_of_keys_do_not_count():
     [
         ({"_load": 1}, {"_load": 2}, "_load"),
         ({"steel": Material(1)}, {"steel": Material(2)}, "steel.curve"),
+        ({"job": Load(sys.prefix)}, {"job": Load(sys.executable)}, "job.size"),
         ({"more": []}, {"more": [1]}, "more"),
         ({}, {"more": [1]}, "more"),
         ({"how": {"in": sys.prefix}}, {"how": {"in": sys.executable}}, "how.path"),
