@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...harness import Bench, show
-from ..verdicts import FORMS, judged, show_verdicts, untried
+from ..verdicts import judged, show_verdicts, untried
 from .figures import convergence
 from .printed import (
     HYBRIDS,
@@ -26,6 +26,8 @@ Table = Mapping[str, Printed]
 OWN_FORMS = "published", "amended"
 OTHERS = "SA-Grad, MATLAB's SQP, ANSYS"
 ERROR = "mean error of the parameters, %"
+PANEL_RUN_ON = 800  # analyses
+PERICARDIUM_DEFAULT = 100  # analyses
 CUT = 4  # the pericardium's lesser rows get this many times fewer analyses than the paper's
 
 
@@ -79,7 +81,12 @@ def curves(trial: Trial, table: Table) -> dict[str, dict[str, pd.DataFrame]]:
 
 def laminate(bench: Bench) -> None:
     trial = Trial(bench, "laminate", designs=10)
-    rows = [*hybrid_rows(trial, LAMINATE), *baseline_rows(trial, LAMINATE)]
+
+    def why_not(method: str) -> str:
+        left = misfit(trial, method, LAMINATE[method].analyses, "amended")
+        return f"amended, its misfit is still {left}"
+
+    rows = [*hybrid_rows(trial, LAMINATE, why_not), *baseline_rows(trial, LAMINATE)]
     rows += [lead_row(trial, LAMINATE), residual_row("0.55-0.64"), other_optimisers(OTHERS)]
     show_verdicts(f"Table 1, laminate: {ERROR} ({trial.seeds})", rows, "ficarella-laminate")
     convergence("laminate", curves(trial, LAMINATE))
@@ -97,38 +104,37 @@ def change_of_shape() -> float:
     return float(np.abs(ratios[-len(problem.control_points) :] - 1).max())
 
 
-def panel_remedies(bench: Bench) -> None:
-    """What it takes to reach the paper's error from the scalar cost alone."""
-    analyses, goal = PANEL["HFSA"]
-    remedies = [
-        ("HFSA", "panel", analyses),
-        ("HFSA", "panel, logarithms", analyses),
-        ("HFSA", "panel, logarithms", 3 * analyses),
-        ("SLSQP", "panel", analyses),
-        ("SLSQP", "panel, logarithms", analyses),
+def panel_outcomes(trial: Trial) -> None:
+    """A median hides that the runs fall into groups. SQP shows what the scalar cost allows."""
+    searches = [(name, PANEL[name].analyses) for name in HYBRIDS]
+    searches += [
+        ("HFHS", PANEL_RUN_ON),
+        ("HFBBBC", PANEL_RUN_ON),
+        ("SLSQP", PANEL["HFSA"].analyses),
     ]
     rows = []
-    for method, case, budget in remedies:
-        errors = Trial(bench, case, designs=15).runs(method, budget, "amended")["mean"]
+    for method, analyses in searches:
+        runs = trial.runs(method, analyses, "amended")
         rows.append(
             {
-                "Method": "HFSA, amended" if method == "HFSA" else "SciPy's SLSQP, restarted",
-                "Constants": "logarithms" if "logarithms" in case else "linear",
-                "Analyses": f"{budget:,}",
-                "Median error, %": errors.median(),
-                f"Runs within {goal}%": f"{(errors <= goal).sum()} of {len(errors)}",
+                "Method": f"{method}, amended" if method in HYBRIDS else "SciPy's SLSQP, restarted",
+                "Analyses": analyses,
+                "Median error, %": runs["mean"].median(),
+                "Runs within 0.2%": int((runs["mean"] <= 0.2).sum()),
+                "Runs with Ey above Ex": sum(ey > ex for ex, ey, *_ in runs["x"]),
             }
         )
-    table = pd.DataFrame(rows).set_index("Method")
-    show("The panel from the scalar cost alone", table, key="ficarella-panel-remedies")
+    title = f"The panel from the scalar cost alone; {len(runs)} seeds"
+    show(title, pd.DataFrame(rows).set_index("Method"), key="ficarella-panel-outcomes")
 
 
 def panel(bench: Bench) -> None:
     trial = Trial(bench, "panel", designs=15)
 
     def why_not(method: str) -> str:
-        left = misfit(trial, method, PANEL[method].analyses, "amended")
-        return f"the amended sweeps stall at a misfit of {left}"
+        analyses, goal = PANEL[method]
+        errors = trial.runs(method, analyses, "amended")["mean"]
+        return f"{(errors <= goal).sum()} of {len(errors)} amended runs get there in time"
 
     shape = (
         "the shape cannot determine them: when all three double, it changes by "
@@ -138,7 +144,7 @@ def panel(bench: Bench) -> None:
     rows += [lead_row(trial, PANEL), untried("Moduli from the shape alone", "0.0-0.7", shape)]
     rows += [residual_row("1.6-2.1"), other_optimisers(OTHERS)]
     show_verdicts(f"Table 2, panel: {ERROR} ({trial.seeds})", rows, "ficarella-panel")
-    panel_remedies(bench)
+    panel_outcomes(trial)
     convergence("panel", curves(trial, PANEL))
 
 
@@ -158,7 +164,8 @@ def pericardium_row(
 def pericardium(bench: Bench) -> None:
     trial = Trial(bench, "pericardium", designs=30, amended_seeds=1, other_seeds=1)
     full = PERICARDIUM["HFHS"]
-    rows = [pericardium_row(trial, "HFHS", full, tuple(FORMS)), residual_row("1.1-1.7")]
+    default = {"Default": trial.median("mean", "HFHS", PERICARDIUM_DEFAULT, "default")}
+    rows = [pericardium_row(trial, "HFHS", full, OWN_FORMS) | default, residual_row("1.1-1.7")]
     rows.append(other_optimisers(f"{OTHERS}, adaptive HS, BBBC-UBS"))
     show_verdicts(f"Table 3, pericardium: {ERROR} ({trial.seeds})", rows, "ficarella-pericardium")
 
@@ -175,7 +182,7 @@ def pericardium(bench: Bench) -> None:
     show_verdicts(f"{title} ({trial.seeds})", rows, "ficarella-pericardium-cut")
 
     panels = {
-        "HFHS": {form: trial.runs("HFHS", full.analyses, form) for form in FORMS},
+        "HFHS": {form: trial.runs("HFHS", full.analyses, form) for form in OWN_FORMS},
         "Amended, 90 designs": {
             name: large.runs(name, sizes[name].analyses, "amended") for name in HYBRIDS
         },

@@ -24,7 +24,6 @@ CASES: dict[str, Callable[..., Any]] = {
     "laminate": partial(problems.WovenLaminate, relative=True),
     "laminate, absolute": problems.WovenLaminate,
     "panel": problems.BucklingPanel,
-    "panel, logarithms": partial(problems.BucklingPanel, log=["Ex", "Ey", "Gxy", "nu_yx"]),
     "pericardium": partial(problems.PericardiumPatch, mesh="coarse", relative=True),
     "squares, 100": partial(problems.RandomLeastSquares, 100),
     "squares, 500": partial(problems.RandomLeastSquares, 500),
@@ -32,12 +31,9 @@ CASES: dict[str, Callable[..., Any]] = {
 
 
 def slsqp(recorder: Recorder, start: np.ndarray, rng: Any) -> None:
-    """SciPy's SQP on the squared cost alone, in logarithms where the problem asks for them."""
-    xl, xu, log = recorder.xl, recorder.xu, recorder.log_scale
-    ratios = np.where(log, xu / np.where(log, xl, 1), 1)
+    """SciPy's SQP on the squared cost alone."""
 
-    def cost(v: np.ndarray) -> float:
-        u = np.where(log, xl * (ratios**v - 1) / (xu - xl), v)
+    def cost(u: np.ndarray) -> float:
         return float(np.fmin(recorder.at(u)["F"][0], 1e3) ** 2)
 
     box, options = [(0, 1)] * len(start), {"ftol": 1e-16, "maxiter": recorder.budget}
@@ -47,8 +43,6 @@ def slsqp(recorder: Recorder, start: np.ndarray, rng: Any) -> None:
 def solver(method: str, form: str, designs: int) -> Any:
     if method == "SLSQP":
         return slsqp
-    if method == "SimulatedAnnealing":
-        return baselines.SimulatedAnnealing()
     if hasattr(baselines, method):
         return getattr(baselines, method)(pop_size=designs)
     return getattr(pymoo_hybrid, method)(as_published=FORMS[form], pop_size=designs)
@@ -73,7 +67,7 @@ def identify(
     recorder = Recorder(problem, analyses, note_record)
     recorder.solve(solver(method, form, designs), seed)
     errors = percent_errors(recorder.best_x, problem.truth)
-    return {"cost": recorder.best, "mean": errors.mean(), "max": errors.max(), "curve": curve}
+    return {"cost": recorder.best, "mean": errors.mean(), "x": recorder.best_x, "curve": curve}
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,8 @@ class HFSA(_HybridFast):
     ----------
     as_published : bool or "amended", default False
         True follows the paper step by step, on the scalar cost alone. "amended" also gives its
-        1-D annealing adaptive widths, a parabola and a valley search, with which it reaches the
-        paper's figures on the laminate and on least squares.
+        1-D annealing adaptive widths, a parabola, a valley search and a fitted quadratic, with
+        which it can settle on a minimum.
     pop_size : int, default 20
         The number of chains or, as published, of random designs to pick the start from.
     **options
@@ -73,8 +73,8 @@ class HFHS(_HybridFast):
     ----------
     as_published : bool or "amended", default False
         True follows the paper step by step, on the scalar cost alone. "amended" also gives its
-        1-D annealing adaptive widths, a parabola and a valley search, with which it reaches the
-        paper's figures on the laminate and on least squares.
+        1-D annealing adaptive widths, a parabola, a valley search and a fitted quadratic, with
+        which it can settle on a minimum.
     pop_size : int, default 20
         The size of the harmony memory.
     **options
@@ -112,8 +112,8 @@ class HFBBBC(_HybridFast):
     ----------
     as_published : bool or "amended", default False
         True follows the paper step by step, on the scalar cost alone. "amended" also gives its
-        1-D annealing adaptive widths, a parabola and a valley search, with which it reaches the
-        paper's figures on the laminate and on least squares.
+        1-D annealing adaptive widths, a parabola, a valley search and a fitted quadratic, with
+        which it can settle on a minimum.
     pop_size : int, default 20
         The number of designs.
     **options

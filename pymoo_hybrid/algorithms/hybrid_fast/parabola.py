@@ -32,19 +32,23 @@ class Parabola:
         if not (ahead and behind):
             return sides
         places = np.array([0, ahead, -behind])
-        _, slope, curvature = _newton_coefficients(places, _heights(centre, sides, self.squared))
+        _, slope, curvature = _newton_coefficients(
+            places, heights_above(centre, sides, self.squared)
+        )
         if not 0 < curvature < np.inf:
             return sides
         direction = (sides.U[0] - centre.u) / ahead
         vertex = yield Batch(centre.u + (ahead - slope / curvature) / 2 * direction, step)
         tried, places = sides + vertex, np.append(places, (vertex.U[0] - centre.u) @ direction)
-        plain, square = (_skew(places, _heights(centre, tried, power)) for power in (False, True))
+        plain, square = (
+            _skew(places, heights_above(centre, tried, power)) for power in (False, True)
+        )
         if np.isfinite([plain, square]).all():
             self.squared = square < plain
         return tried
 
 
-def _heights(centre: Point, others: Points, squared: bool) -> Floats:
+def heights_above(centre: Point, others: Points, squared: bool) -> Floats:
     """The rises of `centre` and the others. Only a positive, feasible cost is squared."""
     rises = np.array([0, *(rise(other, centre) for other in others)])
     if not squared or centre.cv or min(centre.f, others.f.min()) <= 0:

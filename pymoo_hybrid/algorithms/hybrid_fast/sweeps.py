@@ -9,6 +9,7 @@ from ...core import Batch, Point, Points, Search
 from ...core.types import Floats
 from ...operators.mirror import mirror
 from .parabola import Parabola
+from .quadratic import Quadratic
 
 # Settings
 # The narrowest step in the unit box. Rounding hides the curvature of anything much finer.
@@ -55,7 +56,7 @@ class Sweep:
 
 @dataclass(eq=False)
 class AmendedSweep(Sweep):
-    """Steps of adaptive width, a parabola through each, and a search along the valley.
+    """Steps of adaptive width, a parabola through each, and two searches across the axes.
 
     Attributes
     ----------
@@ -67,6 +68,7 @@ class AmendedSweep(Sweep):
 
     widths: Floats
     parabola: Parabola = field(default_factory=Parabola)
+    quadratic: Quadratic = field(default_factory=Quadratic)
     earlier: Floats | None = None
 
     @classmethod
@@ -82,13 +84,26 @@ class AmendedSweep(Sweep):
         width *= 2 if sides.ranked()[0].beats(best) else 0.5
         # A variable that has nothing left to gain nearby looks over its whole range again.
         self.widths[variable] = width if LEAST_WIDTH <= width <= 1 else 1.0
-        return (yield from self.parabola.search(best, sides, "parabola"))
+        return (yield from self._interpolate(best, sides, "parabola"))
 
     def finish(self, first: Point, last: Point, rng: np.random.Generator) -> Search[Points | None]:
-        """Sweeps zigzag across a valley, so the sum of the last two leads along it."""
+        """Search along the valley, and then towards the vertex of the quadratic."""
         origin, self.earlier = self.earlier, first.u
         if origin is None:
             return None
-        step = VALLEY_REACH * rng.random() * (last.u - origin)
-        sides = yield Batch(np.array([last.u + step, last.u - step]), "valley")
-        return (yield from self.parabola.search(last, sides, "valley"))
+        # Sweeps zigzag across a valley, so the sum of the last two leads along it.
+        along = VALLEY_REACH * rng.random() * (last.u - origin)
+        tried = yield from self._search_line(last, along, "valley")
+        best = (Points.of([last]) + tried).ranked()[0]
+        if (to_vertex := self.quadratic.step(best, self.parabola.squared)) is not None:
+            tried += yield from self._search_line(best, to_vertex, "quadratic")
+        return tried
+
+    def _search_line(self, centre: Point, move: Floats, step: str) -> Search[Points]:
+        sides = yield Batch(np.array([centre.u + move, centre.u - move]), step)
+        return (yield from self._interpolate(centre, sides, step))
+
+    def _interpolate(self, centre: Point, sides: Points, step: str) -> Search[Points]:
+        tried = yield from self.parabola.search(centre, sides, step)
+        self.quadratic.remember(tried)
+        return tried

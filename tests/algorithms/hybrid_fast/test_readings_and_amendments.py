@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from pymoo.optimize import minimize
 
-from problems import RandomLeastSquares, WovenLaminate
+from problems import CalibrationProblem, RandomLeastSquares, WovenLaminate
 from pymoo_hybrid import HFBBBC, HFHS, HFSA
 from pymoo_hybrid.algorithms.hybrid_fast.annealing import Annealing, RandomAnnealing
 from pymoo_hybrid.algorithms.hybrid_fast.harmony import Harmony, first_follower
 from pymoo_hybrid.algorithms.hybrid_fast.metropolis import Metropolis
 from pymoo_hybrid.algorithms.hybrid_fast.parabola import Parabola
+from pymoo_hybrid.algorithms.hybrid_fast.quadratic import MOST_VARIABLES, Quadratic
 from pymoo_hybrid.algorithms.hybrid_fast.sweeps import LEAST_WIDTH, AmendedSweep
 
 from ..lamberti.test_identification_steps import drive, point, points
@@ -82,6 +83,56 @@ class TestAmendedSweep:
         np.testing.assert_allclose(tried.ranked().U[0], [0.7, 0.7])
 
 
+class TestQuadratic:
+    BOTTOM = np.array([0.3, 0.6])
+
+    def bowl(self, u):
+        return np.sum((np.array([[1, 1], [0.1, -0.1]]) @ (u - self.BOTTOM)) ** 2)
+
+    def end_of_step(self, cost, count=12, squared=False, high=(1, 1)):
+        U = np.random.default_rng(0).uniform(0, high, (count, len(high)))
+        known, quadratic = points(U, [cost(u) for u in U]).ranked(), Quadratic()
+        quadratic.remember(known)
+        step = quadratic.step(known[0], squared)
+        return None if step is None else known.U[0] + step
+
+    @pytest.mark.parametrize(("unit", "offset"), [(1, 0), (1, -5), (1e-200, 0), (1e200, 0)])
+    def test_it_finds_the_bottom_of_an_oblique_valley(self, unit, offset):
+        found = self.end_of_step(lambda u: unit * self.bowl(u) + offset)
+        np.testing.assert_allclose(found, self.BOTTOM)
+
+    def test_it_is_exact_for_the_square_of_a_root_mean_square(self):
+        found = self.end_of_step(lambda u: np.sqrt(self.bowl(u) + 0.01), squared=True)
+        np.testing.assert_allclose(found, self.BOTTOM)
+
+    def test_a_variable_that_rests_on_a_bound_stays_there(self):
+        found = self.end_of_step(lambda u: self.bowl(u[:2]), count=20, high=(1, 1, 0))
+        np.testing.assert_allclose(found, [*self.BOTTOM, 0], atol=1e-9)
+
+    def test_it_leads_away_from_a_saddle(self):
+        def saddle(u):
+            return (u[0] - 0.5) ** 2 - (u[1] - 0.5) ** 2
+
+        across, along = self.end_of_step(saddle)
+        assert across == pytest.approx(0.5)
+        assert abs(along - 0.5) > 0.5
+
+    def test_it_makes_no_step_without_the_evidence(self):
+        assert self.end_of_step(self.bowl, count=11) is None
+        assert self.end_of_step(lambda u: 1.0) is None
+
+    def test_it_makes_no_step_in_many_variables(self):
+        assert self.end_of_step(np.sum, count=600, high=np.ones(MOST_VARIABLES + 1)) is None
+
+    @pytest.mark.parametrize("method", METHODS)
+    def test_an_amended_form_solves_coupled_least_squares(self, method):
+        coupling = np.tril(np.ones((5, 5))) @ np.tril(np.ones((5, 5)))
+        truth = np.linspace(0.2, 0.8, 5)
+        problem = CalibrationProblem(coupling.dot, coupling @ truth, np.zeros(5), np.ones(5))
+        result = minimize(problem, method(as_published="amended"), ("n_eval", 300), seed=1)
+        np.testing.assert_allclose(result.X, truth, rtol=1e-6)
+
+
 class TestUphillMoves:
     def judge(self, form, costs):
         chain = form(points([0.5], [1]), Metropolis(temperature=1e9))
@@ -125,7 +176,7 @@ def test_only_the_amended_form_solves_least_squares_in_two_sweeps(method):
     )
     assert amended.F[0] < 4e-12 < published.F[0]
     assert set(amended.steps.index) - set(published.steps.index) >= {"parabola"}
-    assert not {"parabola", "valley"} & set(published.steps.index)
+    assert not {"parabola", "valley", "quadratic"} & set(published.steps.index)
 
 
 def test_an_amended_form_identifies_the_laminate_in_the_papers_analyses():
