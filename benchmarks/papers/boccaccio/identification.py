@@ -35,12 +35,11 @@ TABLE_1 = {
     ("110", 250): [(204.819,), (13.356,), (0.9301, 1.0723)],
     ("110", 500): [(204.833,), (13.387,), (0.9307, 1.0726)],
     ("324", 20): [(191.638, 213.086), (12.568, 13.834), (0.9288, 1.0715)],
-    ("324", 250): [(191.727, 213.077), (12.675, 13.743), (0.9299, 1.0726)],
-    ("324", 500): [(191.563, 212.979), (12.497, 13.698), (0.9293, 1.0719)],
 }
 # Twice the standard deviations that the table gives, relative to its values.
 TOLERANCES = {"a10 (kPa)": 0.02, "a01 (kPa)": 0.02, "thickness (mm)": 0.0065}
-BUDGETS = {20: 200, 250: 700, 500: 1500}
+# The paper's analyses for each size. To save time, 324 unknowns are run with 20 designs only.
+BUDGETS = {"110": {20: 200, 250: 700, 500: 1500}, "324": {20: 200}}
 
 
 def _runs(bench: Bench, case: str, forms: list[str], seeds: range, **settings: Any) -> pd.DataFrame:
@@ -127,13 +126,14 @@ def _run_on_rows(runs: pd.DataFrame) -> list[dict[str, Any]]:
 def sectors(bench: Bench) -> None:
     """Variants 2 and 1: a thickness, or all three properties, for each sector."""
     seeds = bench.seeds(1)
-    for case in "110", "324":
+    for case, budgets in BUDGETS.items():
         default, rows = _runs(bench, case, ["default"], seeds, budget=DEFAULT_BUDGET), []
-        for size, budget in BUDGETS.items():
+        for size, budget in budgets.items():
             own = _runs(bench, case, OWN_FORMS, seeds, pop_size=size, budget=budget)
             runs = pd.concat([own, default], ignore_index=True)
             rows += _sector_rows(runs, case, size)
-        title = f"{case} unknowns after the paper's 200, 700 and 1,500 analyses"
+        counts = " or ".join(f"{budget:,}" for budget in budgets.values())
+        title = f"{case} unknowns after the paper's {counts} analyses"
         cuts = f"highest pressure only; {len(seeds)} seed(s)"
         show_verdicts(f"{title}; {cuts}", rows, f"boccaccio-{case}")
         if case == "110":

@@ -1,14 +1,15 @@
 """Ficarella, Lamberti and Degertekin (2019): HFSA, HFHS and HFBBBC, and their baselines."""
 
-from .changes import amendments, readings
-from .identification import laminate, panel, pericardium
-from .least_squares import least_squares
+from .changes import amendments
+from .identification import laminate, panel, pericardium, pericardium_in_full
+from .least_squares import least_squares, least_squares_in_full
 
 PARTS = {
     "laminate": laminate,
     "least-squares": least_squares,
     "panel": panel,
     "pericardium": pericardium,
-    "readings": readings,
     "amendments": amendments,
+    "least-squares-in-full": least_squares_in_full,
+    "pericardium-in-full": pericardium_in_full,
 }

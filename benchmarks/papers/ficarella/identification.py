@@ -26,9 +26,7 @@ Table = Mapping[str, Printed]
 OWN_FORMS = "published", "amended"
 OTHERS = "SA-Grad, MATLAB's SQP, ANSYS"
 ERROR = "mean error of the parameters, %"
-PANEL_RUN_ON = 800  # analyses
 PERICARDIUM_DEFAULT = 100  # analyses
-CUT = 4  # the pericardium's lesser rows get this many times fewer analyses than the paper's
 
 
 def misfit(trial: Trial, method: str, analyses: int, form: str = "published") -> str:
@@ -62,7 +60,10 @@ def lead_row(trial: Trial, table: Table) -> dict[str, Any]:
 
     pairs = list(zip(HYBRIDS, NO_GRADIENT, strict=True))
     ahead = {form: sum(error(a, form) < error(b) for a, b in pairs) for form in OWN_FORMS}
-    result, why_not = "Hybrids ahead of their NGR variant", "none of the six has converged"
+    result, why_not = (
+        "Hybrids ahead of their NGR variant",
+        "most runs of all six are far from the truth",
+    )
     return judged(result, len(pairs), ahead, lambda count: count == len(pairs), why_not)
 
 
@@ -105,51 +106,39 @@ def change_of_shape() -> float:
 
 
 def panel_outcomes(trial: Trial) -> None:
-    """A median hides that the runs fall into groups. SQP shows what the scalar cost allows."""
-    searches = [(name, PANEL[name].analyses) for name in HYBRIDS]
-    searches += [
-        ("HFHS", PANEL_RUN_ON),
-        ("HFBBBC", PANEL_RUN_ON),
-        ("SLSQP", PANEL["HFSA"].analyses),
-    ]
+    """A median hides that the runs fall into groups."""
     rows = []
-    for method, analyses in searches:
+    for method in HYBRIDS:
+        analyses = PANEL[method].analyses
         runs = trial.runs(method, analyses, "amended")
         rows.append(
             {
-                "Method": f"{method}, amended" if method in HYBRIDS else "SciPy's SLSQP, restarted",
+                "Method": method,
                 "Analyses": analyses,
                 "Median error, %": runs["mean"].median(),
                 "Runs within 0.2%": int((runs["mean"] <= 0.2).sum()),
-                "Runs with Ey above Ex": sum(ey > ex for ex, ey, *_ in runs["x"]),
+                "Runs with the 90° plies under 45°": sum(angle < 45 for *_, angle, _ in runs["x"]),
             }
         )
-    title = f"The panel from the scalar cost alone; {len(runs)} seeds"
+    title = f"The amended forms on the panel; {len(runs)} seeds"
     show(title, pd.DataFrame(rows).set_index("Method"), key="ficarella-panel-outcomes")
 
 
 def panel(bench: Bench) -> None:
-    trial = Trial(bench, "panel", designs=15)
+    trial = Trial(bench, "panel", designs=15, baseline_seeds=1)
 
     def why_not(method: str) -> str:
         analyses, goal = PANEL[method]
         errors = trial.runs(method, analyses, "amended")["mean"]
         return f"{(errors <= goal).sum()} of {len(errors)} amended runs get there in time"
 
-    shape = (
-        "the shape cannot determine them: when all three double, it changes by "
-        f"{change_of_shape():.0e} of itself"
-    )
+    shape = f"doubling all three moduli changes the shape by {change_of_shape():.4%}"
     rows = [*hybrid_rows(trial, PANEL, why_not), *baseline_rows(trial, PANEL)]
     rows += [lead_row(trial, PANEL), untried("Moduli from the shape alone", "0.0-0.7", shape)]
     rows += [residual_row("1.6-2.1"), other_optimisers(OTHERS)]
     show_verdicts(f"Table 2, panel: {ERROR} ({trial.seeds})", rows, "ficarella-panel")
     panel_outcomes(trial)
     convergence("panel", curves(trial, PANEL))
-
-
-def shortened(table: Table) -> Table:
-    return {name: Printed(analyses // CUT, error) for name, (analyses, error) in table.items()}
 
 
 def pericardium_row(
@@ -162,32 +151,26 @@ def pericardium_row(
 
 
 def pericardium(bench: Bench) -> None:
+    """The paper's best method, as published."""
     trial = Trial(bench, "pericardium", designs=30, amended_seeds=1, other_seeds=1)
-    full = PERICARDIUM["HFHS"]
     default = {"Default": trial.median("mean", "HFHS", PERICARDIUM_DEFAULT, "default")}
-    rows = [pericardium_row(trial, "HFHS", full, OWN_FORMS) | default, residual_row("1.1-1.7")]
-    rows.append(other_optimisers(f"{OTHERS}, adaptive HS, BBBC-UBS"))
+    rows = [pericardium_row(trial, "HFHS", PERICARDIUM["HFHS"], ("published",)) | default]
+    rows += [residual_row("1.1-1.7"), other_optimisers(f"{OTHERS}, adaptive HS, BBBC-UBS")]
     show_verdicts(f"Table 3, pericardium: {ERROR} ({trial.seeds})", rows, "ficarella-pericardium")
 
-    large, sizes = replace(trial, designs=90), shortened(PERICARDIUM_90_DESIGNS)
-    rest = {name: row for name, row in shortened(PERICARDIUM).items() if name != "HFHS"}
-    rows = [
-        pericardium_row(trial, name, row, OWN_FORMS if name in HYBRIDS else ("published",))
-        for name, row in rest.items()
-    ]
-    for name, printed in sizes.items():
-        row = pericardium_row(large, name, printed, OWN_FORMS)
-        rows.append(row | {"Result": f"{row['Result']}, 90 designs"})
-    title = f"The rest of Table 3, and Table 4, cut to 1/{CUT} of the paper's analyses: {ERROR}"
-    show_verdicts(f"{title} ({trial.seeds})", rows, "ficarella-pericardium-cut")
 
-    panels = {
-        "HFHS": {form: trial.runs("HFHS", full.analyses, form) for form in OWN_FORMS},
-        "Amended, 90 designs": {
-            name: large.runs(name, sizes[name].analyses, "amended") for name in HYBRIDS
-        },
-        "Baselines": {
-            name: trial.runs(name, rest[name].analyses) for name in rest if name not in HYBRIDS
-        },
-    }
+def pericardium_in_full(bench: Bench) -> None:
+    """Tables 3 and 4 with every method, in some 25,000 analyses."""
+    panels = {}
+    for designs, table in (30, PERICARDIUM), (90, PERICARDIUM_90_DESIGNS):
+        trial = Trial(bench, "pericardium", designs, amended_seeds=1, other_seeds=1)
+        rows = [
+            pericardium_row(trial, name, row, OWN_FORMS if name in HYBRIDS else ("published",))
+            for name, row in table.items()
+        ]
+        title = f"Pericardium, {designs} designs: {ERROR} ({trial.seeds})"
+        show_verdicts(title, rows, f"ficarella-pericardium-{designs}")
+        panels[f"Amended, {designs} designs"] = {
+            name: trial.runs(name, table[name].analyses, "amended") for name in HYBRIDS
+        }
     convergence("pericardium", panels)

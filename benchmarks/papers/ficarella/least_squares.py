@@ -9,6 +9,7 @@ from .rows import at_most, other_optimisers
 from .runs import EXACT, Trial
 
 SIZES = 20, 200, 500, 1000
+TITLE = "Least squares in 100 variables: cost"
 
 
 def floored(costs: dict[str, float]) -> dict[str, float]:
@@ -42,14 +43,17 @@ def size_row(trial: Trial, n_var: int) -> dict[str, Any]:
 
 
 def least_squares(bench: Bench) -> None:
-    trial = Trial(bench, "squares, 100", designs=10)
+    trial = Trial(bench, "squares, 100", designs=10, other_seeds=1)
     rows = [method_row(trial, method) for method in HYBRIDS]
+    show_verdicts(f"{TITLE}, 10 designs ({trial.seeds})", rows, "ficarella-squares")
+
+
+def least_squares_in_full(bench: Bench) -> None:
+    """The baselines, and the paper's sizes of problem and population."""
     plain = Trial(bench, "squares, 100", designs=SIZES[0], amended_seeds=1, other_seeds=1)
     baselines = [method_row(plain, method) for method in LEAST_SQUARES if method not in HYBRIDS]
-    title = "Least squares in 100 variables: cost"
-    show_verdicts(f"{title}, 10 designs ({trial.seeds})", rows, "ficarella-squares")
     show_verdicts(
-        f"{title} of the baselines, 20 designs ({plain.seeds})",
+        f"{TITLE} of the baselines, 20 designs ({plain.seeds})",
         [*baselines, other_optimisers("MATLAB's SQP")],
         "ficarella-squares-baselines",
     )

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.optimize
 
 import problems
 import pymoo_hybrid
@@ -30,19 +29,7 @@ CASES: dict[str, Callable[..., Any]] = {
 }
 
 
-def slsqp(recorder: Recorder, start: np.ndarray, rng: Any) -> None:
-    """SciPy's SQP on the squared cost alone."""
-
-    def cost(u: np.ndarray) -> float:
-        return float(np.fmin(recorder.at(u)["F"][0], 1e3) ** 2)
-
-    box, options = [(0, 1)] * len(start), {"ftol": 1e-16, "maxiter": recorder.budget}
-    scipy.optimize.minimize(cost, start, method="SLSQP", bounds=box, options=options)
-
-
 def solver(method: str, form: str, designs: int) -> Any:
-    if method == "SLSQP":
-        return slsqp
     if hasattr(baselines, method):
         return getattr(baselines, method)(pop_size=designs)
     return getattr(pymoo_hybrid, method)(as_published=FORMS[form], pop_size=designs)
@@ -72,16 +59,20 @@ def identify(
 
 @dataclass(frozen=True)
 class Trial:
-    """A case with the size of its population, and the seeds of the amended form and of the rest."""
+    """A case with the size of its population, and how many seeds each kind of run has."""
 
     bench: Bench
     case: str
     designs: int
     amended_seeds: int = 10
     other_seeds: int = 3
+    baseline_seeds: int | None = None
 
     def runs(self, method: str, analyses: int, form: str = "published") -> pd.DataFrame:
-        seeds = self.bench.seeds(self.amended_seeds if form == "amended" else self.other_seeds)
+        count = self.amended_seeds if form == "amended" else self.other_seeds
+        if hasattr(baselines, method):
+            count = self.baseline_seeds or count
+        seeds = self.bench.seeds(count)
         job = {"case": self.case, "method": method, "form": form, "designs": self.designs}
         axes = {name: [value] for name, value in job.items()}
         return self.bench.resume(identify, **axes, analyses=[analyses], seed=seeds)
@@ -96,6 +87,9 @@ class Trial:
     def seeds(self) -> str:
         """The numbers of seeds, for a title."""
         amended, other = (len(self.bench.seeds(n)) for n in (self.amended_seeds, self.other_seeds))
+        if self.baseline_seeds:
+            plain = len(self.bench.seeds(self.baseline_seeds))
+            return f"medians of {amended} seeds when amended, {plain} for baselines, else {other}"
         if amended != other:
             return f"medians of {amended} seeds when amended, otherwise of {other}"
         return "one seed" if other == 1 else f"medians of {other} seeds"
