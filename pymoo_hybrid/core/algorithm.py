@@ -130,7 +130,9 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         ledger = Ledger(space, problem.n_obj)
         ledger.append(warm_start.known)
         rng = self.random_state
-        context = Context(problem, space, ledger, rng, warm_start, self.sampling, self.repair)
+        context = Context(
+            problem, space, ledger, rng, warm_start, self.sampling, repair=self.repair
+        )
         self._driver: Driver[S] = Driver(self, context)
         self._outputs = list(self.evaluator.evaluate_values_of)
         self._asked: Population | None = None

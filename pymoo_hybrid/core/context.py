@@ -59,11 +59,11 @@ class Context:
     rng: np.random.Generator
     warm_start: WarmStart
     sampling: Any = None
-    repair: Repair | None = None
     generation: int = 1
     notes: list[dict[str, Any]] = field(default_factory=list)
     horizon: float = math.inf
     progress: float = 0.0
+    repair: Repair | None = None
 
     def note(self, step: str, **facts: Any) -> None:
         """Add facts about a step in this generation to the result's `trace`."""
