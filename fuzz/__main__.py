@@ -11,7 +11,13 @@ import tempfile
 import warnings
 from pathlib import Path
 
-NAMES = ("tables", "readers", "templates", "study")
+# The modules whose coverage guides each target. To instrument the rest would only cost time.
+WATCHED = {
+    "tables": ("pymoo_hybrid.tables.",),
+    "readers": ("pymoo_hybrid.tables.", "problems.external.readers", "problems._shared.text"),
+    "templates": ("problems.external.templates",),
+    "study": ("pymoo_hybrid.study.file.", "pymoo_hybrid.study.models."),
+}
 WORK = Path(__file__).parent / ".work"
 
 _SECONDS_FOR_ONE_INPUT = 60
@@ -21,7 +27,11 @@ def fuzz(name: str, seconds: int) -> None:
     """Fuzz one target in this process, which ends with it."""
     import atheris
 
-    with atheris.instrument_imports(include=["pymoo_hybrid", "problems"]):
+    packages, root = ["pymoo_hybrid", "problems"], Path(__file__).parents[1]
+    paths = (path for package in packages for path in (root / package).rglob("*.py"))
+    modules = (".".join(path.relative_to(root).with_suffix("").parts) for path in paths)
+    others = [x.removesuffix(".__init__") for x in modules if not x.startswith(WATCHED[name])]
+    with atheris.instrument_imports(include=packages, exclude=others):
         from .targets import TARGETS
 
     target, corpus = TARGETS[name], WORK / name
@@ -45,14 +55,14 @@ def fuzz(name: str, seconds: int) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(NAMES)}")
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(WATCHED)}")
     parser.add_argument("--seconds", type=int, default=600)
     arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(NAMES):
+    if unknown := set(arguments.names) - set(WATCHED):
         parser.error(f"no such target: {', '.join(unknown)}")
     WORK.mkdir(exist_ok=True)
     runs = {}
-    for name in arguments.names or NAMES:
+    for name in arguments.names or WATCHED:
         code = f"from fuzz.__main__ import fuzz; fuzz({name!r}, {arguments.seconds})"
         with (WORK / f"{name}.log").open("w") as log:
             runs[name] = subprocess.Popen([sys.executable, "-c", code], stdout=log, stderr=log)

@@ -11,8 +11,8 @@ import pandas as pd
 
 from pymoo_hybrid.tables.choosing import listing, offered
 from pymoo_hybrid.tables.finding import find_tables
-from pymoo_hybrid.tables.head import all_names
 from pymoo_hybrid.tables.lines import lines_of
+from pymoo_hybrid.tables.names import all_names
 
 from .._shared.checks import check_file
 from .._shared.text import read_text, to_number

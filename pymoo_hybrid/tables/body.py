@@ -4,17 +4,15 @@ A line that may be a damaged row stays in the table, where reading it fails with
 Ending the table there would lose the rows below in silence.
 """
 
-import re
 from collections import Counter
 from itertools import islice, takewhile, zip_longest
 
-from .cells import GAP, NUMBER, TEXT, is_measured, is_prose, is_statement, wording_of
+from .cells import GAP, NUMBER, TEXT, is_measured, is_prose, is_spoilt, is_statement, wording_of
 from .footers import SUMMARY, TALLY, cut_total
 from .lines import Row, Sheet
 from .splitting import words
 from .table import SAMPLE_ROWS, Table
 
-_MISTYPED_NUMBER = re.compile(r"\S{0,20}(\d[.,]|[.,]\d)\S*")
 _NEARBY = 5  # lines
 _LONGEST_LABEL = 3  # a longer word between whole numbers is a heading
 
@@ -27,15 +25,21 @@ class Body:
         self.first = table.row(table.rows[0])
         self.above = [table.row(at) for at in islice(self.lines.above(self.first.at), _NEARBY)]
         self.is_under_comment = self.first.at > 0 and self.lines.is_comment(self.first.at - 1)
-        self.is_headed = self.is_under_comment or any(
-            row.is_words and len(row.filled) >= len(self.first.filled) - (not row.cells[0])
-            for row in self.above[:1]
+        nearest = next((row for row in self.above if row.kinds.strip(GAP)), None)
+        self.is_headed = self.is_under_comment or (
+            nearest is not None
+            and nearest.is_words
+            and len(nearest.filled) >= len(self.first.filled) - (not nearest.cells[0])
         )
         self._outlines: set[bytes] = set()
 
     def grow(self) -> None:
         table = self.table
-        while (row := self._after(table.rows[-1])) and self._belongs(row):
+        while row := self._after(table.rows[-1]):
+            if self._shows_first_row_damaged(row):
+                table.kinds = row.kinds
+            elif not self._belongs(row):
+                break
             table.rows.append(row.at)
             if GAP in table.kinds:
                 pairs = zip(table.kinds, row.kinds.ljust(table.width, GAP), strict=False)
@@ -63,14 +67,23 @@ class Body:
         """The first row may be the one that stops short, or is damaged."""
         sample = self.table.sample()
         widths = Counter(len(row.cells) for row in sample)
-        named = [len(words(self.lines.texts[x.at])) for x in self.above[:1] if x.is_words]
-        usual = max(
-            widths,
-            key=lambda width: ([width] == named and width > min(widths), widths[width], width),
-        )
-        width = usual if self.table.is_spaced else max(len(row.cells) for row in sample[:3])
+        if self.table.is_spaced:
+            named = [len(words(self.lines.texts[x.at])) for x in self.above[:1] if x.is_words]
+            is_named = named == [max(widths)]
+            width = max(widths) if is_named else max(widths, key=lambda x: (widths[x], x))
+        else:
+            width = max(len(row.cells) for row in sample[:3])
         if width != self.table.width:
             self.table.kinds = next(row.kinds for row in sample if len(row.cells) == width)
+
+    def _shows_first_row_damaged(self, row: Row) -> bool:
+        """Whether the second row has as many cells as the headings, and the first has not."""
+        if self.table.rows[1:] or not self.above or not self.above[0].is_words:
+            return False
+        fits_better = len(row.cells) == len(self.above[0].cells) != self.table.width
+        is_alike = NUMBER in row.kinds and row.is_labelled == self.first.is_labelled
+        is_next = self.above[0].at + 2 == row.at
+        return fits_better and is_alike and is_next and not is_statement(self.first.cells)
 
     def _belongs(self, row: Row) -> bool:
         if self._opens_commented_block(row) or self._ends_preamble(row):
@@ -94,9 +107,9 @@ class Body:
 
     def _rows_resume(self, row: Row) -> bool:
         below = self._after(row.at)
-        return bool(
-            below and self._is_typical(below) and below.is_labelled == self.first.is_labelled
-        )
+        if below is None or below.is_labelled != self.first.is_labelled:
+            return False
+        return self._is_typical(below)
 
     def _opens_commented_block(self, row: Row) -> bool:
         """Whether a comment parts two blocks, and is not just a remark between two rows."""
@@ -121,6 +134,7 @@ class Body:
         if row.kinds.startswith(NUMBER):
             if self.is_headed:
                 is_new = differs and (table.is_spaced or len(row.filled) > table.width)
+                is_new = is_new and len(table.rows) < _NEARBY - 1 and not self._rows_resume(row)
                 return is_new or is_statement(self.first.cells)
             is_new = differs or is_measured(row.first) or self._is_apart(row)
             return is_new or is_single or table.is_spaced
@@ -148,31 +162,33 @@ class Body:
             is_remark = len(row.cells) == 1 and (is_prose(row.first) or SUMMARY.match(row.first))
             is_title = row.filled == row.cells[:1] and below is not None and below.is_words
             return self._rows_resume(row) or not (is_remark or is_title or self._is_apart(row))
-        if len(row.cells) != table.width or self._is_apart(row):
+        if self._is_apart(row) or any(row.cells == above.cells for above in self.above):
             return False
-        if any(row.cells == above.cells for above in self.above):
-            return False
-        if _MISTYPED_NUMBER.fullmatch(row.first):
+        if len(row.cells) != table.width:  # a label whose numbers are missing?
+            is_bare_label = len(row.cells) == 1 and self.first.is_labelled and table.is_spaced
+            return is_bare_label and self.is_headed and self._rows_resume(row)
+        if has_spoilt_number(table, row):
             return True
-        if len(row.filled) < len(self.first.filled):
-            return (
-                row.first != row.cells[0] and self._rows_resume(row) and not self.first.is_labelled
-            )
-        return self._are_labels(row)
-
-    def _are_labels(self, row: Row) -> bool:
-        """Whether words stand among whole numbers as names do, such as those of nodes."""
-        table = self.table
-        recent = [table.row(at) for at in table.rows[-SAMPLE_ROWS:]]
         below = [table.row(at) for at in islice(self.lines.below(row.at), _NEARBY)]
-        if has_measurements(recent + below[:1]) or SUMMARY.match(row.first):
+        if SUMMARY.match(row.first):
             return False
-        if recurs(row, recent + below):
-            return True
-        if table.width == 1 and len(row.first) <= _LONGEST_LABEL:
-            return row.first.isalnum()
-        is_heading = any(NUMBER in other.kinds for other in below)
-        return not (is_heading or table.is_spaced or is_prose(row.first))
+        if len(row.filled) < len(self.first.filled):
+            return not row.cells[0] and self._rows_resume(row)
+        if self.first.is_labelled and self.is_headed and self._rows_resume(row):
+            return True  # a label, and a word in place of its number
+        if not any(NUMBER in other.kinds for other in below):  # so these are no headings
+            may_be_row = self.first.is_labelled or not (table.is_spaced or table.width == 1)
+            if may_be_row and self.is_headed and not is_prose(row.first):
+                return True
+        return self._are_names(row, below)
+
+    def _are_names(self, row: Row, below: list[Row]) -> bool:
+        """Whether words stand among whole numbers as names do, such as those of nodes."""
+        recent = [self.table.row(at) for at in self.table.rows[-SAMPLE_ROWS:]]
+        if has_measurements(recent + below[:1]):
+            return False
+        is_short = row.first.isalnum() and len(row.first) <= _LONGEST_LABEL
+        return recurs(row, recent + below) or (self.table.width == 1 and is_short)
 
     def _mixture_belongs(self, row: Row) -> bool:
         """A row with words where numbers should be, or with words and not of the usual width."""
@@ -181,7 +197,7 @@ class Body:
         if table.is_spaced and self._is_title(row):
             return False
         if self._rows_resume(row):
-            return fits or not table.is_spaced or row.is_labelled == self.first.is_labelled
+            return fits or not table.is_spaced or self.first.is_labelled or not row.is_labelled
         if not row.is_labelled:
             if not table.is_spaced:
                 return fits or not self._is_apart(row)
@@ -191,7 +207,8 @@ class Body:
         below = self._after(row.at)
         is_heading = not fits and below is not None and below.kinds == NUMBER * len(row.cells)
         is_footer = self._is_apart(row) or SUMMARY.match(row.first) or is_statement(row.cells)
-        is_remark = not fits and (table.is_spaced or is_prose(row.first))
+        is_like_row = self.first.is_labelled and self.is_headed and TEXT not in row.kinds[1:]
+        is_remark = not fits and (not is_like_row if table.is_spaced else is_prose(row.first))
         return not (is_heading or is_footer or is_remark)
 
     def _is_title(self, row: Row) -> bool:
@@ -205,9 +222,19 @@ def has_text_among_numbers(table: Table, row: Row) -> bool:
     return (NUMBER, TEXT) in zip_longest(table.kinds, row.kinds)
 
 
+def has_spoilt_number(table: Table, row: Row) -> bool:
+    return any(is_spoilt(row.cells[place]) for place in table.numeric if place < len(row.cells))
+
+
 def has_measurements(rows: list[Row]) -> bool:
     """Whether any number has a decimal mark. Whole numbers may be labels."""
     return any(is_measured(cell) for row in rows for cell in row.cells)
+
+
+def are_labels(row: Row, below: list[Row]) -> bool:
+    """Whether a first row of words holds labels, such as A and B, and not the headings."""
+    is_short = any(len(cell) <= _LONGEST_LABEL for cell in row.filled)
+    return len(row.cells) > 1 and is_short and not has_measurements(below) and recurs(row, below)
 
 
 def recurs(row: Row, others: list[Row]) -> bool:

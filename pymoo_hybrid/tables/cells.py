@@ -19,6 +19,7 @@ _DIGITS = re.compile(r"[-+]?\d[\d.]*(?:[eE][-+]?\d+)?|\s+")
 _SOLVERS_NUMBER = re.compile(
     r"[-+]?(?:\d*+\.\d*+(?:Q[-+]?\d+|(?<=\d)[-+]\d{3})|nan\(\w*\)|1\.#\w+)", re.IGNORECASE
 )
+_MISTYPED = re.compile(r"[^\s\d]?[\d.,]*?(\d[.,]|[.,]\d)\S*(\s+\S+)?|[-+]?\d+\s+\S{1,3}")
 _TO_ASCII = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
 _TO_ASCII |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
 _NOT_FINITE = re.compile(r"[+-]?(inf|infinity|nan)", re.IGNORECASE | re.ASCII)
@@ -110,6 +111,12 @@ def kind_of(cell: str) -> str:
     if is_number(cell) or _SOLVERS_NUMBER.fullmatch(cell):
         return NUMBER
     return GAP if is_missing(cell) or (len(cell) > 1 and not cell.strip("*")) else TEXT
+
+
+def is_spoilt(cell: str) -> bool:
+    """Whether text was meant as a number, as 1.2.3, <0.1, 12 kN and #DIV/0! were."""
+    is_like_number = len(cell) < 50 and _MISTYPED.fullmatch(cell)
+    return bool(is_like_number or _SPREADSHEET_ERROR.fullmatch(cell)) and kind_of(cell) == TEXT
 
 
 def is_prose(cell: str) -> bool:

@@ -5,27 +5,52 @@ Each line with a number that no table has taken begins one. It grows downwards w
 (`pages`). Which of them are mere preambles and footers is judged afterwards (`standing`).
 """
 
-from .body import Body, has_measurements, recurs
+import re
+
+from .body import Body, are_labels, has_measurements
 from .cells import TEXT, is_prose
 from .delimiters import delimiter_of_text, table_from
 from .footers import SUMMARY
-from .head import find_head
-from .headings import are_units
+from .head import MOST_LINES, find_head
 from .lines import Lines
 from .pages import attach
 from .splitting import ONE_COLUMN, SPACES
 from .standing import is_plainly_table
-from .table import SAMPLE_ROWS, Table
+from .table import Table
+
+_STATEMENT = re.compile(r"\s*[A-Za-z][^\t;\"|=]* = ")
+_FEW_STATEMENTS = 50  # a file with more lines such as "residual = 0.1" is a log
 
 
-def find_tables(lines: Lines, decimal: str | None = None) -> list[Table]:
-    """Everything that may be a table, from the top down."""
+def find_tables(lines: Lines, decimal: str | None = None, *, skim: bool = True) -> list[Table]:
+    """Everything that may be a table, from the top down.
+
+    With `skim`, the statements of a long log are passed over, unless the file has nothing better.
+    """
+    statements = lines.holding(" = ") if skim else []
+    statements = [at for at in statements if _STATEMENT.match(lines.texts[at])]
+    if len(statements) > _FEW_STATEMENTS:
+        found = _tables_of_numbers(lines, decimal, set(statements))
+        if any(map(is_plainly_table, found)):
+            return found
+    found = _tables_of_numbers(lines, decimal, set())
+    if any(map(is_plainly_table, found)):
+        return found
+    if not any(has_measurements(table.sample()) for table in found):
+        text = _table_of_text(lines)
+        if text and all(_outweighs(text, table) for table in found):
+            return [*found, text]
+    empty = _table_without_rows(lines, found[-1].end) if found else None
+    return [empty] if empty else found
+
+
+def _tables_of_numbers(lines: Lines, decimal: str | None, skipped: set[int]) -> list[Table]:
     found: list[Table] = []
     previous: Table | None = None  # the last that is more than some lines of text
     floor = 0  # no headings lie above this line
     at = next(lines.below(-1), None)
     while at is not None:
-        if table := table_from(lines, at, decimal):
+        if at not in skipped and (table := table_from(lines, at, decimal)):
             Body(table).grow()
             table.top = floor
             find_head(table)
@@ -37,16 +62,9 @@ def find_tables(lines: Lines, decimal: str | None = None) -> list[Table]:
                 found.append(table)
                 previous = table if _is_substantial(table) else previous
             at = table.rows[-1]
-            floor = floor if _may_be_headings(table) else table.end
+            floor = max(floor, at - MOST_LINES) if _may_be_headings(table) else table.end
         at = next(lines.below(at), None)
-    if any(map(is_plainly_table, found)):
-        return found
-    if not any(has_measurements(table.sample()) for table in found):
-        text = _table_of_text(lines)
-        if text and all(_outweighs(text, table) for table in found):
-            return [*found, text]
-    empty = _table_without_rows(lines, found[-1].end) if found else None
-    return [empty] if empty else found
+    return found
 
 
 def _is_substantial(table: Table) -> bool:
@@ -102,7 +120,6 @@ def _table_of_text(lines: Lines) -> Table | None:
     del rows[: rows.index(first.at)]
     while width > 1 and len(rows) > 1 and len(table.row(rows[-1]).cells) == 1:
         rows.pop()
-    are_labels = recurs(first, sample[:SAMPLE_ROWS]) and not all(len(x) > 3 for x in first.filled)
-    if first.is_words and (width == 1 or not are_labels or are_units(first.cells)):
+    if first.is_words and not are_labels(first, sample):
         table.headings, table.head = first.cells, [rows.pop(0)]
     return table

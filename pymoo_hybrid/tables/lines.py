@@ -88,6 +88,10 @@ class Lines:
         """The same, upwards as far as the line `top`."""
         return (x for x in self.written(at - 1, top - 1, -1) if not self.is_comment(x))
 
+    def holding(self, text: str) -> list[int]:
+        is_absent = _encoded([text.strip()[:1]]) not in self._whole  # quick to rule out
+        return [] if is_absent else [at for at, line in enumerate(self.texts) if text in line]
+
     def blanks_between(self, upper: int, lower: int) -> int:
         return sum(map(self.is_blank, range(upper + 1, lower)))
 

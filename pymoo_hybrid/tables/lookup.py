@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .bulk import LONG, parsed_by_pandas
-from .cells import NUMBER, TEXT, is_text, number
+from .cells import NUMBER, TEXT, is_spoilt, is_text, number
 from .choosing import Block, chosen, listing, offered, starts_again
 from .errors import TableError
 from .finding import find_tables
-from .head import all_names
 from .headings import column_hint, places_of
 from .lines import lines_of
+from .names import all_names
 from .standing import best_of, is_plainly_table
 from .table import SAMPLE_ROWS, Table
 
@@ -28,7 +28,8 @@ def find_column(
     lines = lines_of(text)
     # Whoever asks for a second column has said that "1,5" is two cells.
     decimal = None if isinstance(column, str) or column in (0, -1) else "."
-    found = [table for table in find_tables(lines, decimal) if table.numeric]
+    skim = after is None or isinstance(column, str)
+    found = [table for table in find_tables(lines, decimal, skim=skim) if table.numeric]
     select = _by_heading if isinstance(column, str) else _by_position
     offers = offered(found, after, block, lambda tables: select(tables, column))
     if not offers:
@@ -50,10 +51,14 @@ def find_column(
 
 
 def _by_heading(tables: Sequence[Table], heading: Any) -> list[Table]:
-    named = [table for table in tables if places_of(heading, table.headings or [])]
-    fitting = [table for table in tables if table in named or _places(table, heading)]
+    fitting = [table for table in tables if _may_have_names(table) and _places(table, heading)]
     best = set(best_of(fitting))
-    return [x for x in fitting if x in best or (x in named and not x.is_labelled)]
+    named = {x for x in fitting if not x.is_labelled and places_of(heading, x.headings or [])}
+    return [table for table in fitting if table in best or table in named]
+
+
+def _may_have_names(table: Table) -> bool:
+    return bool(table.headings) or not table.is_labelled or len(table.rows) > 1
 
 
 def _by_position(tables: Sequence[Table], position: Any) -> list[Table]:
@@ -102,12 +107,13 @@ def _sound_rows(table: Table) -> list[int]:
     """The rows, without remarks at either end of those that start with a number."""
     rows = [table.row(at) for at in table.rows if not table.lines.is_blank(at)]
     numbered = [i for i, row in enumerate(rows) if row.kinds.startswith(NUMBER)]
-    if numbered and (not table.is_labelled or 2 * len(numbered) >= len(rows)):
+    is_numbered = not table.is_labelled and not rows[0].first.isalpha()  # a label may be "NaN"
+    if numbered and (is_numbered or 2 * len(numbered) >= len(rows)):
         stop = numbered[-1] + 1
-        while stop < len(rows) and not is_text(rows[stop].cells[0]):
+        while stop < len(rows) and not _is_word(rows[stop].cells[0]):
             stop += 1
         is_titled = (table.is_spaced or table.width == 1) and rows[0].is_labelled
-        rows = rows[numbered[0] if is_titled else 0 : stop]
+        rows = rows[numbered[0] if is_titled and not is_spoilt(rows[0].first) else 0 : stop]
         for row in rows:
             is_excused = row.first.startswith("*") or (not row.cells[0] and row is not rows[0])
             if not (row.kinds.startswith(NUMBER) or is_excused):
@@ -119,6 +125,10 @@ def _sound_rows(table: Table) -> list[int]:
         if len(row.cells) < needed and not table.is_spaced:
             raise table.error(f"There are {len(row.cells)} cells, not {needed}.", row.at)
     return [row.at for row in rows]
+
+
+def _is_word(cell: str) -> bool:
+    return is_text(cell) and not is_spoilt(cell)
 
 
 def _why_none(found: list[Table], column: str | int, after: str | None) -> str:

@@ -98,7 +98,7 @@ def read_table(
             lines = lines_of(decode(content, encoding), span, delimiter, marks, MAX_LINES)
             longest = max(map(len, lines.texts), default=0)
             refuse_past(MAX_LINE_LENGTH, longest, "characters in a line")
-        found = find_tables(lines, decimal)
+        found = find_tables(lines, decimal, skim=after is None)
         tables = _choose(lines, found, after, block)
         if tables[0].doubt and header is None and after is None and block is None:
             raise tables[0].doubt
@@ -143,7 +143,8 @@ def _choose(lines: Lines, found: list[Table], after: str | None, block: Block) -
         return chosen(offers, block)
     *others, main = offers
     if after is None and main[0].headings and is_plainly_table(main[0]):
-        others = [x for x in others if len(x[0].rows) > 1 or x[0].width > 1]  # not single values
+        if main[0].width > 1:  # single values above it are its preamble
+            others = [x for x in others if len(x[0].rows) > 1 or x[0].width > 1]
         if others and all(_describes(other[0], main[0]) for other in others):
             _warn(f"The last table is read. Pass block= to choose among {listing(offers)}")
             return main

@@ -58,3 +58,21 @@ def test_an_archive_that_swells_is_refused_unopened(save, monkeypatch):
     monkeypatch.delattr(openpyxl, "load_workbook")
     with pytest.raises(TableError, match="1,000,000 bytes once unpacked"):
         read_table(path)
+
+
+def test_an_open_document_sheet(tmp_path):
+    def cell(value):
+        if isinstance(value, str):
+            text = f"<text:p>{value}</text:p>"
+            return f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    rows = [["Run 1"], ["n", "F"], [1, 1.234], [2, 2.5], ["Run 2"], ["n", "F"], [1, 4.5], [2, 5.5]]
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="Data">{body}</table:table>')
+    frame = read_table(tmp_path / "book.ods", after="Run 1")
+    assert frame.to_dict("list") == {"n": [1, 2], "F": [1.234, 2.5]}
+    assert frame["n"].dtype == "int64"

@@ -128,7 +128,8 @@ def test_tables_as_solvers_print_them(read, content):
 
 
 def test_after_finds_the_last_step(read):
-    assert read(FromTable(1, after="step"), "step 1\n1 5\nstep 2\n1 6\n2 7\n") == [6, 7]
+    with pytest.warns(UserWarning, match="block="):
+        assert read(FromTable(1, after="step"), "step 1\n1 5\nstep 2\n1 6\n2 7\n") == [6, 7]
 
 
 def test_json_among_log_lines(read):
