@@ -1,14 +1,17 @@
 """What the estimators share: validation, scaling, duplicate rows and several outputs."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from .types import Floats, Indices
+from .designs import Designs
+from .designs import distinct_rows as distinct_rows  # released under this name
+from .types import Floats
 from .warp import Warp, spans_decades
 
 
@@ -44,25 +47,40 @@ class Surrogate(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     A subclass writes `_fit_scaled`, or `_fit_output` if it scales the targets itself. Either is
     given distinct rows `x`, without constant columns and scaled to [-1, 1], the mean target `y`
-    of each, and the `counts` of the rows that were merged into each.
+    of each, and the `counts` of the rows that were merged into each, or their total weight.
     """
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to `X` of shape (n_rows, n_inputs) and `y` of (n_rows,) or (n_rows, n_outputs)."""
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit to a table.
+
+        Parameters
+        ----------
+        X : array of shape (n_rows, n_inputs)
+            The inputs.
+        y : array of shape (n_rows,) or (n_rows, n_outputs)
+            The targets.
+        sample_weight : array of shape (n_rows,), default None
+            Each row's precision: a weight of 3 counts as three equal rows, and 0 as none.
+
+        Returns
+        -------
+        self
+        """
         self._check_options()
         inputs, targets = validate_table(self, X, y)
+        weights = validate_weights(sample_weight, len(inputs))
         self._flat_output = targets.ndim == 1
-        low, high = inputs.min(axis=0), inputs.max(axis=0)
+        low, high = inputs[weights > 0].min(axis=0), inputs[weights > 0].max(axis=0)
         # A column that varies by round-off alone would be magnified into noise.
         self._varying = high - low > 4 * np.spacing(np.maximum(np.abs(low), np.abs(high)))
         self._middle = (low / 2 + high / 2)[self._varying]
         self._half_range = (high / 2 - low / 2)[self._varying]
-        x = self._scale(inputs)
-        first, self._merged_row = distinct_rows(x)
-        counts = np.bincount(self._merged_row).astype(float)
+        self._designs = designs = Designs.merge(
+            self._scale(inputs), targets.reshape(len(inputs), -1), weights
+        )
         self.models_ = [
-            self._fit_output(x[first], np.bincount(self._merged_row, column) / counts, counts, k)
-            for k, column in enumerate(targets.reshape(len(x), -1).T)
+            self._fit_output(designs.x, means, designs.counts, k)
+            for k, means in enumerate(designs.means)
         ]
         return self
 
@@ -126,9 +144,19 @@ def validate_table(estimator: BaseEstimator, X: ArrayLike, y: ArrayLike) -> tupl
     return inputs, targets
 
 
-def distinct_rows(x: Floats) -> tuple[Indices, Indices]:
-    """Where each distinct row first stands, and which distinct row each row is."""
-    seen: dict[bytes, int] = {}
-    # Rows that differ by round-off are the same row. Adding zero turns -0.0 into 0.0.
-    groups = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in x.round(9) + 0.0])
-    return np.unique(groups, return_index=True)[1], groups
+def validate_weights(sample_weight: ArrayLike | None, n_rows: int) -> Floats:
+    """Check `sample_weight`, and give it as an array."""
+    if sample_weight is None:
+        return np.ones(n_rows)
+    if isinstance(sample_weight, Real):
+        sample_weight = np.full(n_rows, sample_weight)
+    weights = check_array(
+        sample_weight, dtype=np.float64, ensure_2d=False, input_name="sample_weight"
+    )
+    if weights.shape != (n_rows,):
+        raise ValueError(f"sample_weight must have shape ({n_rows},), not {weights.shape}.")
+    if weights.min() < 0:
+        raise ValueError(f"sample_weight must not be negative, but has {weights.min():g}.")
+    if not weights.any():
+        raise ValueError("sample_weight is zero for every row, which leaves nothing to fit.")
+    return weights

@@ -27,11 +27,11 @@ class Units:
     warp: Warp | None
 
     @classmethod
-    def of(cls, x: Floats, y: Floats, rows: Indices) -> Self:
+    def of(cls, x: Floats, y: Floats, counts: Floats, rows: Indices) -> Self:
         power = 1.0
         if spans_decades(y):
             # Rows that close in on a minimum span decades too, and a logarithm would ruin them.
-            choices = PolynomialRBF().fit(x[rows], y[rows]).choices_[0]
+            choices = PolynomialRBF().fit(x[rows], y[rows], counts[rows]).choices_[0]
             power = choices.get("target_power", 0.0)
         return cls(float(np.abs(y).max()), Warp.fit(y, power) if power < 1 else None)
 

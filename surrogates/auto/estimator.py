@@ -1,6 +1,6 @@
 """The candidates, and the cross-validation in which they race."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, Self
 
@@ -12,13 +12,15 @@ from sklearn.metrics import r2_score
 from sklearn.model_selection import KFold
 from sklearn.utils import check_random_state, check_scalar
 from sklearn.utils.parallel import Parallel, delayed
+from sklearn.utils.validation import has_fit_parameter
 from tqdm import tqdm
 
 from ..base import Constant, Surrogate
+from ..designs import root_weights
 from ..metrics import raae, rmae
 from ..rbf import PolynomialRBF
 from ..self_organizing import SelfOrganizingRegressor
-from ..types import Floats
+from ..types import Floats, Indices
 from ..wavelet import WaveletNetwork
 from .blend import LEAST_FINALISTS, Blend, Units, blend_weights, pick_weights
 from .rotated import RotatedRBF
@@ -27,6 +29,8 @@ MOST_SCORED_ROWS = 1000  # or three for each input, if that is more
 LEAST_RACED_ROWS = 10
 N_PROBES = 200
 SCORES = ["r2", "raae", "rmae", "rows", "weight"]
+
+Fold = tuple[Indices, Indices]
 
 
 def default_estimators(seed: int) -> dict[str, Any]:
@@ -53,8 +57,8 @@ class AutoSurrogate(Surrogate):
         default is this package's three, a Gaussian process, a spline and a rotated RBF.
     blend
         If false, the best single model is kept.
-    cv
-        The number of folds.
+    cv : int or list of pairs of arrays, default 5
+        The number of folds, or the training and test rows of each, as a splitter's `split` gives.
     n_jobs
         How many models are fitted at once.
     verbose
@@ -84,7 +88,7 @@ class AutoSurrogate(Surrogate):
         *,
         estimators: Mapping[str, Any] | None = None,
         blend: bool = True,
-        cv: int = 5,
+        cv: int | Sequence[tuple[ArrayLike, ArrayLike]] = 5,
         n_jobs: int | None = None,
         verbose: bool = False,
         random_state: Any = 0,
@@ -96,16 +100,21 @@ class AutoSurrogate(Surrogate):
         self.verbose = verbose
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to `X` of shape (n_rows, n_inputs) and `y` of (n_rows,) or (n_rows, n_outputs)."""
-        super().fit(X, y)
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit to a table, as `Surrogate.fit` describes."""
+        self._check_options()
+        for name, model in (self.estimators or {}).items():
+            if sample_weight is not None and not has_fit_parameter(model, "sample_weight"):
+                raise ValueError(f"The estimator {name!r} does not take sample_weight.")
+        super().fit(X, y, sample_weight)
         empty = pd.DataFrame(columns=SCORES, dtype=float).rename_axis("model")
         tables = {k: getattr(model, "scores", empty) for k, model in enumerate(self.models_)}
         self.scores_ = tables[0] if self._flat_output else pd.concat(tables, names=["output"])
         return self
 
     def _check_options(self) -> None:
-        check_scalar(self.cv, "cv", Integral, min_val=2)
+        if not isinstance(self.cv, list | tuple):
+            check_scalar(self.cv, "cv", Integral, min_val=2)
         if self.estimators is not None and not (
             isinstance(self.estimators, Mapping)
             and self.estimators
@@ -119,11 +128,14 @@ class AutoSurrogate(Surrogate):
         rng = check_random_state(self.random_state)
         candidates = self.estimators or default_estimators(rng.randint(2**31))
         rows = rng.permutation(len(x))[: max(MOST_SCORED_ROWS, 3 * x.shape[1])]
-        units = Units.of(x, y, rows)
+        units = Units.of(x, y, counts, rows)
         z = units.forward(y)
-        unseen, fold_fits = self._cross_validate(candidates, x[rows], z[rows])
+        folds = self._folds(rows)
+        rows = np.concatenate([test for _, test in folds])
+        unseen, fold_fits = self._cross_validate(candidates, x, z, counts, folds)
         finalists = [name for name in unseen if len(unseen[name]) == len(rows)]
         errors = np.column_stack([unseen[name] - z[rows] for name in finalists])
+        errors *= root_weights(counts)[rows, None]
         shares = blend_weights(errors) if self.blend else pick_weights(errors)
         weights = dict(zip(finalists, shares, strict=True))
 
@@ -136,23 +148,44 @@ class AutoSurrogate(Surrogate):
         probes, members = first + rng.uniform(0, 0.5, (N_PROBES, 1)) * (second - first), []
         for name, error in zip(finalists, np.sqrt(np.mean(errors**2, axis=0)), strict=True):
             if weights[name] or self.blend:
-                refit = clone(candidates[name]).fit(x, z)
+                refit = _fitted(candidates[name], x, z, counts)
                 members.append(
                     (weights[name], _steady(refit, fold_fits[name], probes, error), error)
                 )
         return Blend(members, units, table.rename_axis("model"))
 
+    def _folds(self, sample: Indices) -> list[Fold]:
+        """The designs to train and test on: the user's, or else parts of the sample."""
+        if not isinstance(self.cv, Sequence):
+            parts = KFold(min(self.cv, len(sample))).split(sample)
+            return [(sample[train], sample[test]) for train, test in parts]
+        of_row = self._designs.of_row
+        try:
+            folds = [
+                (
+                    np.setdiff1d(of_row[np.asarray(train)], -1),
+                    np.setdiff1d(of_row[np.asarray(test)], -1),
+                )
+                for train, test in self.cv
+            ]
+        except (IndexError, TypeError, ValueError) as error:
+            raise ValueError(f"cv must list pairs of training and test rows: {error}") from error
+        if not folds or not all(len(part) for fold in folds for part in fold):
+            raise ValueError("cv needs folds that each have training and test rows of some weight.")
+        return folds
+
     def _cross_validate(
-        self, candidates: Mapping[str, Any], x: Floats, z: Floats
+        self, candidates: Mapping[str, Any], x: Floats, z: Floats, counts: Floats, folds: list[Fold]
     ) -> tuple[dict[str, Floats], dict[str, list[Any]]]:
         """Each model's predictions for unseen rows, and its fits. Those far behind stop early."""
         fits: dict[str, list[Any]] = {name: [] for name in candidates}
         unseen = {name: np.zeros(0) for name in candidates}
         running = list(candidates)
-        folds = list(KFold(min(self.cv, len(x))).split(x))
+        root, seen = root_weights(counts), np.zeros(0, dtype=int)
         for train, test in tqdm(folds, "cross-validation", leave=False, disable=not self.verbose):
             models = Parallel(self.n_jobs)(
-                delayed(clone(candidates[name]).fit)(x[train], z[train]) for name in running
+                delayed(_fitted)(candidates[name], x[train], z[train], counts[train])
+                for name in running
             )
             for name, model in zip(running, models, strict=True):
                 fits[name].append(model)
@@ -160,13 +193,21 @@ class AutoSurrogate(Surrogate):
                 if not np.isfinite(predicted).all():
                     raise ValueError(f"the estimator {name!r} predicted NaN or infinity")
                 unseen[name] = np.append(unseen[name], predicted)
-            n_seen = test[-1] + 1
-            if n_seen >= LEAST_RACED_ROWS:
-                errors = {name: np.linalg.norm(unseen[name] - z[:n_seen]) for name in running}
+            seen = np.append(seen, test)
+            if len(seen) >= LEAST_RACED_ROWS:
+                errors = {
+                    name: np.linalg.norm(root[seen] * (unseen[name] - z[seen])) for name in running
+                }
                 leading = sorted(errors.values())[:LEAST_FINALISTS]
-                limit = max((1.25 + 6 / np.sqrt(n_seen)) * leading[0], leading[-1])
+                limit = max((1.25 + 6 / np.sqrt(len(seen))) * leading[0], leading[-1])
                 running = [name for name in running if errors[name] <= limit]
         return unseen, fits
+
+
+def _fitted(candidate: Any, x: Floats, z: Floats, counts: Floats) -> Any:
+    if np.ptp(counts) and has_fit_parameter(candidate, "sample_weight"):
+        return clone(candidate).fit(x, z, sample_weight=root_weights(counts) ** 2)
+    return clone(candidate).fit(x, z)
 
 
 def _steady(refit: Any, fold_fits: list[Any], probes: Floats, error: float) -> list[Any]:

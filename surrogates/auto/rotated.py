@@ -23,7 +23,7 @@ class RotatedRBF(RegressorMixin, BaseEstimator):
     def __init__(self, *, random_state: Any = 0) -> None:
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         x = np.asarray(X, dtype=float)
         self.middle_ = x.mean(axis=0)
         span = np.ptp(x, axis=0)
@@ -31,12 +31,13 @@ class RotatedRBF(RegressorMixin, BaseEstimator):
         self.model_ = PolynomialRBF(kernel="matern", random_state=self.random_state)
         for _ in range(N_TURNS):
             turned = self._turn(x)
-            gradients = self.model_.fit(turned, y).gradient(turned[:MOST_GRADIENTS])
+            self.model_.fit(turned, y, sample_weight)
+            gradients = self.model_.gradient(turned[:MOST_GRADIENTS])
             axes = np.linalg.svd(gradients, full_matrices=False)[2][:MOST_DIRECTIONS].T
             # Dependent columns leave directions along which the rows differ by round-off alone.
             spread = np.ptp(turned @ axes, axis=0)
             self.axes_ = self.axes_ @ axes[:, spread >= 1e-6 * spread.max()]
-        self.model_.set_params(kernel=None).fit(self._turn(x), y)
+        self.model_.set_params(kernel=None).fit(self._turn(x), y, sample_weight)
         return self
 
     def predict(self, X: ArrayLike) -> Floats:

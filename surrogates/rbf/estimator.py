@@ -1,6 +1,7 @@
 """The scikit-learn face of the radial basis functions."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -10,21 +11,32 @@ from sklearn.utils import check_random_state, check_scalar
 
 from ..base import Constant, Surrogate, check_as_published
 from ..types import AsPublished, Floats
-from ..warp import Warp
 from .kernels import KERNELS, MAX_DEGREE, least_degree
 from .likelihood import Fit, Fixed
-from .published import PUBLISHED_KERNELS, cross_validate, published_basis
-from .search import SAMPLE_ROWS, Rows, Surface, search
+from .published import PUBLISHED_KERNELS, choose, published_basis
+from .rows import Rows
+from .search import SAMPLE_ROWS, search
+from .surface import TunedSurface
 
 # A warm start searches afresh once the table has grown or shrunk by this factor.
 REGROWTH = 1.5
 
 
+@dataclass(frozen=True)
 class Level(Constant):
-    """A constant with the methods of a surface."""
+    """A constant with the methods of a surface. It may be the mean of rows that scatter."""
 
-    def std(self, x: Floats) -> Floats:
-        return np.zeros(len(x))
+    std_of_mean: float = 0.0
+    std_of_row: float = 0.0
+
+    @classmethod
+    def of(cls, rows: Rows) -> Self:
+        repeats, weight = rows.repeats.sum(), rows.counts.sum()
+        error = np.hypot.reduce(rows.scatter) / np.sqrt(max(repeats, 1) * weight)
+        return cls(float(rows.y[0]), error, error * np.sqrt(1 + repeats + len(rows.y)))
+
+    def std(self, x: Floats, include_noise: bool | None) -> Floats:
+        return np.full(len(x), self.std_of_row if include_noise else self.std_of_mean)
 
     def gradient(self, x: Floats) -> Floats:
         return np.zeros_like(x)
@@ -106,26 +118,51 @@ class PolynomialRBF(Surrogate):
         self.warm_start = warm_start
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to `X` of shape (n_rows, n_inputs) and `y` of (n_rows,) or (n_rows, n_outputs)."""
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit to a table, as `Surrogate.fit` describes."""
         if not (self.warm_start and hasattr(self, "_memories")):
             self._memories: dict[int, Memory] = {}
-        super().fit(X, y)
-        n_rows = self._merged_row.max() + 1
+        super().fit(X, y, sample_weight)
+        n_rows, of_row = len(self._designs.x), self._designs.of_row
         self.loo_predictions_ = self._join(
             [
-                (np.full(n_rows, m.value) if isinstance(m, Level) else m.loo)[self._merged_row]
+                (np.full(n_rows, m.value) if isinstance(m, Level) else m.loo)[of_row]
                 for m in self.models_
             ]
         )
+        if (unused := of_row < 0).any():
+            self.loo_predictions_[unused] = self.predict(X)[unused]
         self.choices_ = [self._describe(model) for model in self.models_]
         return self
 
-    def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
-        """Predict the targets and, if asked, the standard deviation of the noise-free function."""
+    def predict(
+        self, X: ArrayLike, return_std: bool = False, *, include_noise: bool | None = None
+    ) -> Any:
+        """Predict the targets and, if asked, the standard deviations of the errors.
+
+        Parameters
+        ----------
+        X : array of shape (n_rows, n_inputs)
+            The designs to predict.
+        return_std : bool, default False
+            Also give deviations, of which 1.96 should hold 95% of new rows. They are calibrated
+            on held-out rows at the first call, which takes about as long as the fit.
+        include_noise : bool, default None
+            True gives the deviation of a single new row, and False that of the noise-free
+            response. None gives the first, except at a design that the table repeats: there it
+            tells how well the repeats fix the response.
+
+        Returns
+        -------
+        mean : array, shaped like the targets
+        std : array of the same shape, only with `return_std`
+        """
         x = self._scaled_inputs(X)
         mean = self._join([model.predict(x) for model in self.models_])
-        return (mean, self._join([model.std(x) for model in self.models_])) if return_std else mean
+        if not return_std:
+            return mean
+        include_noise = None if include_noise is None else bool(include_noise)
+        return mean, self._join([model.std(x, include_noise) for model in self.models_])
 
     def gradient(self, X: ArrayLike) -> Floats:
         """Derivatives of `predict`: (n_rows, n_inputs), or (n_rows, n_outputs, n_inputs)."""
@@ -163,17 +200,20 @@ class PolynomialRBF(Surrogate):
             )
         return 0.5 / np.broadcast_to(np.minimum(lengths, 1e50), self._varying.shape)[self._varying]
 
-    def _fit_output(self, x: Floats, y: Floats, counts: Floats, output: int) -> Surface | Level:
+    def _fit_output(
+        self, x: Floats, y: Floats, counts: Floats, output: int
+    ) -> TunedSurface | Level:
         scales = self._scales()
+        rows = Rows(x, y, counts, self._designs.repeats, self._designs.scatter[output])
         if np.ptp(y) == 0:
-            return Level(float(y[0]))
+            return Level.of(rows)
         order = np.arange(len(x))
         smallest_sample = min(self.max_centres, *SAMPLE_ROWS)
         if len(x) > smallest_sample:
             check_random_state(self.random_state).shuffle(order)
             if np.ptp(y[order[:smallest_sample]]) == 0:  # nothing could be tuned on it
                 order = np.roll(order, 1 - np.argmax(y[order] != y[order[0]]))
-        rows = Rows(x[order], y[order], counts[order])
+        rows = rows.take(order)
         fixed = Fixed(self.kernel, self.degree, self.smoothing, scales, self.target_power)
         highest = (min(len(x), self.max_centres) - 2) // x.shape[1]
         if self.degree is not None:
@@ -187,7 +227,7 @@ class PolynomialRBF(Surrogate):
         surface.loo = surface.loo[np.argsort(order)]
         return surface
 
-    def _fit_published(self, rows: Rows, fixed: Fixed) -> Surface:
+    def _fit_published(self, rows: Rows, fixed: Fixed) -> TunedSurface:
         centres = rows.head(self.max_centres)
         power = 1.0 if fixed.power is None else fixed.power
         kernels = [fixed.kernel] if fixed.kernel else PUBLISHED_KERNELS
@@ -197,10 +237,10 @@ class PolynomialRBF(Surrogate):
         if fixed.smoothing is not None:
             bases = [replace(basis, smoothing=fixed.smoothing) for basis in bases]
         degrees = range(1, MAX_DEGREE + 1) if fixed.degree is None else [fixed.degree]
-        z = Warp.fit(centres.y, power).forward(centres.y)
-        return Surface(rows, cross_validate(centres.x, z, bases, degrees), power, self.max_centres)
+        tune = partial(choose, bases, degrees, power)
+        return TunedSurface(rows, tune(centres), power, self.max_centres, tune, len(centres.y))
 
-    def _fit_default(self, rows: Rows, fixed: Fixed, output: int) -> Surface:
+    def _fit_default(self, rows: Rows, fixed: Fixed, output: int) -> TunedSurface:
         n_rows, setting = len(rows.y), repr((fixed, self._varying.tobytes()))
         memory = self._memories.get(output)
         if memory and not (
@@ -211,7 +251,7 @@ class PolynomialRBF(Surrogate):
         self._memories[output] = Memory(fit, memory.n_rows if memory else n_rows, setting)
         return surface
 
-    def _describe(self, model: Surface | Level) -> dict[str, Any]:
+    def _describe(self, model: TunedSurface | Level) -> dict[str, Any]:
         if isinstance(model, Level):
             return {}
         basis = model.expansion.basis

@@ -1,6 +1,7 @@
 """A fitted sum of radial functions and a polynomial (Eq. 11)."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Expansion:
         self.centres = x[:n_centres].copy()
         self.tail = Tail.on(self.centres, basis.degree)
         matrix = basis.matrix(self.centres, self.centres)
-        ridge = round_off(matrix)
+        self.ridge = ridge = round_off(matrix)
         exact = len(x) <= n_centres
         matrix.flat[:: len(matrix) + 1] += ridge + exact * basis.smoothing / counts[:n_centres]
         self.whitener, _ = self.tail.whiten(matrix, ridge)
@@ -41,6 +42,17 @@ class Expansion:
         """The kriging standard deviation of the underlying function, noise left out."""
         return np.sqrt(self.variance * np.maximum(self._in_blocks(self._power, x), 0))
 
+    def nugget(self, counts: Any) -> Any:
+        """The variance that the fit leaves unexplained in a row of this weight."""
+        return self.variance * (self.ridge + self.basis.smoothing / counts)
+
+    def loo_variances(self, x: Floats, counts: Floats) -> Floats:
+        """What kriging expects of the squares of `loo_residuals`, given the rows again."""
+        if self.posterior is not None:  # among so many rows, one more makes little difference
+            return self.std(x) ** 2 + self.nugget(counts)
+        unknown = np.full(len(x), np.inf)
+        return np.divide(self.variance, self._precision, unknown, where=self._precision > 0)
+
     def gradient(self, x: Floats) -> Floats:
         return self._in_blocks(self._gradient, x)
 
@@ -53,6 +65,7 @@ class Expansion:
         # Rippa's formula. It has no answer for a row that alone decides a term of the tail.
         decisive = np.einsum("ij,ij->i", self.tail.q, self.tail.q) > 1 - 1e-9
         self.loo_residuals = np.divide(self.weights, precision, y - y.mean(), where=~decisive)
+        self._precision = np.where(decisive, 0, precision)
 
     def _regress(self, x: Floats, y: Floats, counts: Floats, ridge: float) -> None:
         """Ridge regression on whitened kernel columns, a block of rows at a time."""

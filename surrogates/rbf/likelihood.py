@@ -9,6 +9,7 @@ from ..types import Floats
 from ..warp import bend, knee_of
 from .kernels import KERNELS, Basis, least_degree, shrunk_terms, squared_distances
 from .linear import Tail, round_off
+from .rows import Rows
 
 SHRUNK_DEGREE = 4
 
@@ -61,15 +62,18 @@ def first_guess(n_inputs: int) -> Floats:
 class Likelihood:
     """The negative log posterior of the parameters for one kernel, the variance profiled out."""
 
-    def __init__(self, x: Floats, y: Floats, counts: Floats, kernel: str, fixed: Fixed) -> None:
-        self.x, self.y, self.counts, self.kernel, self.fixed = x, y, counts, kernel, fixed
+    def __init__(self, rows: Rows, kernel: str, fixed: Fixed) -> None:
+        x, y = rows.x, rows.y
+        self.x, self.y, self.counts, self.kernel, self.fixed = x, y, rows.counts, kernel, fixed
+        self.typical_count = rows.typical_count
+        self.scatter, self.n_repeats = rows.scatter, int(rows.repeats.sum())
         self.shrunk = fixed.degree is None
         self.tail = Tail.on(x, max(fixed.degree or 0, least_degree(kernel)))
         self.dofs = len(x) - len(self.tail.columns)
         self.terms = np.hstack(list(shrunk_terms(x, SHRUNK_DEGREE)))
         self.knee = knee_of(y)
         self.logs = np.log1p(np.abs(y) / self.knee)
-        self._last: tuple[float, Floats, Floats] | None = None
+        self._last: tuple[float, Floats, Floats, float, float] | None = None
 
     def maximise(self, start: Floats, n_steps: int, power: float | None) -> Fit:
         """Climb from `start`, with the transform's power held unless it is `None`."""
@@ -105,7 +109,7 @@ class Likelihood:
             self.kernel,
             scales if fixed.scales is None else fixed.scales,
             self.tail.degree,
-            values[SMOOTHING] if fixed.smoothing is None else fixed.smoothing,
+            self.typical_count * values[SMOOTHING] if fixed.smoothing is None else fixed.smoothing,
             values[AMPLITUDE] if fixed.smoothing is None else 1.0,
             values[POWERS] if self.shrunk else np.zeros(0),
             values[PRODUCTS] if self.shrunk else 0.0,
@@ -126,19 +130,29 @@ class Likelihood:
         matrix.flat[:: len(x) + 1] += ridge + basis.smoothing / self.counts
         whitener, log_determinant = self.tail.whiten(matrix, ridge)
 
-        z, z_derivative = self._targets(parameters[POWER])
+        z, z_derivative, squares, squares_derivative = self._targets(parameters[POWER])
         white = whitener @ z
         weights = white @ whitener
         variance = max(float(white @ white) / self.dofs, 1e-100)
-        loss = (self.dofs * np.log(variance) + log_determinant) / 2
+        gradient, loss, repeats = np.zeros_like(parameters), 0.0, self.n_repeats
+        # Scatter among repeats is a floor for the noise. Above it there may be detail that the
+        # rows do not resolve, so the repeats join the likelihood only if the noise is too small.
+        if fixed.smoothing is None and squares > repeats * variance * basis.smoothing:
+            variance = (self.dofs * variance + squares / basis.smoothing) / (self.dofs + repeats)
+            excess = squares / (repeats * variance * basis.smoothing)
+            loss = -repeats * np.log(excess) / 2
+            gradient[SMOOTHING] = repeats * (1 - excess) / 2
+            gradient[POWER] = repeats * (excess - 1) * squares_derivative / squares / 2
+        loss += (self.dofs * np.log(variance) + log_determinant) / 2
 
         # The loss changes by half the sum of `sensitivity` times the change of the matrix.
         sensitivity = whitener.T @ whitener
         sensitivity -= np.outer(weights, weights / variance)
-        gradient = np.zeros_like(parameters)
-        gradient[POWER] = weights @ z_derivative / variance
+        gradient[POWER] += weights @ z_derivative / variance
         if fixed.smoothing is None:
-            gradient[SMOOTHING] = basis.smoothing * (sensitivity.diagonal() / self.counts).sum() / 2
+            gradient[SMOOTHING] += (
+                basis.smoothing * np.sum(sensitivity.diagonal() / self.counts) / 2
+            )
             gradient[AMPLITUDE] = basis.amplitude * np.vdot(sensitivity, radial) / 2
         derivative *= sensitivity
         by_scale = derivative.sum(axis=1) @ scaled**2 - np.einsum(
@@ -157,8 +171,11 @@ class Likelihood:
             gradient[SHAPE], gradient[RELEVANCE] = by_scale.sum(), by_scale
         return loss + _add_prior(parameters, gradient), gradient
 
-    def _targets(self, power: float) -> tuple[Floats, Floats]:
-        """The transformed targets, scaled to a Jacobian of one, and their derivative in `power`."""
+    def _targets(self, power: float) -> tuple[Floats, Floats, float, float]:
+        """The transformed targets and the repeats' sum of squares, each with its derivative.
+
+        The transform is scaled to a Jacobian of one, and the derivatives are in `power`.
+        """
         middle = self.logs.mean()
 
         def transform(power: float) -> Floats:
@@ -168,7 +185,10 @@ class Likelihood:
         if self._last is None or self._last[0] != power:
             derivative = (transform(power + 1e-5) - transform(power - 1e-5)) / 2e-5
             size = transform(1).std() or 1.0
-            self._last = power, transform(power) / size, derivative / size
+            slopes = np.exp((power - 1) * self.logs - power * middle) / size
+            squares = (self.scatter / self.knee * slopes) ** 2
+            scatter = float(squares.sum()), float(2 * squares @ (self.logs - middle))
+            self._last = power, transform(power) / size, derivative / size, *scatter
         return self._last[1:]
 
 

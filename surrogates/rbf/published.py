@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..types import Floats
+from ..warp import Warp
 from .kernels import KERNELS, Basis, least_degree, squared_distances
 from .linear import Tail, cholesky, invert_lower, round_off
+from .rows import Rows
 
 PUBLISHED_KERNELS = tuple(KERNELS)[:4]
 
@@ -17,6 +19,11 @@ def published_basis(kernel: str, n_rows: int, n_inputs: int) -> Basis:
         # So flat a Gaussian is singular in floating point: the ridge keeps its predictions smooth.
         return Basis(kernel, np.full(n_inputs, 0.5 / n_rows), smoothing=1e-9 / n_rows**2)
     return Basis(kernel, np.full(n_inputs, 0.5 * n_rows))
+
+
+def choose(bases: Sequence[Basis], degrees: Sequence[int], power: float, rows: Rows) -> Basis:
+    """The best pairing for this power of the targets."""
+    return cross_validate(rows.x, Warp.fit(rows.y, power).forward(rows.y), bases, degrees)
 
 
 def cross_validate(x: Floats, y: Floats, bases: Sequence[Basis], degrees: Sequence[int]) -> Basis:

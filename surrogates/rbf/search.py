@@ -1,14 +1,16 @@
 """The default search for a kernel, length scales, smoothing, tail and target transform."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..types import Floats
-from ..warp import Warp, spans_decades
-from .expansion import Expansion
+from ..warp import spans_decades
 from .kernels import Basis, least_degree
 from .likelihood import POWER, Fit, Fixed, Likelihood, first_guess
+from .rows import Rows
+from .surface import Surface, TunedSurface
 
 FIRST_STEPS, LATER_STEPS, WARM_STEPS = 30, 20, 8
 SAMPLE_ROWS = 300, 1000  # the search sees ten rows for each input, within these limits
@@ -16,47 +18,13 @@ ROUGH_KERNELS = "cubic_multiquadric", "multiquadric"
 FEW_ROWS = 30
 
 
-@dataclass(frozen=True)
-class Rows:
-    """Distinct rows, in an order in which the first few are a fair sample."""
-
-    x: Floats
-    y: Floats
-    counts: Floats
-
-    def head(self, n: int) -> "Rows":
-        return Rows(self.x[:n], self.y[:n], self.counts[:n])
-
-
-class Surface:
-    """An expansion of transformed targets that answers in the targets' units."""
-
-    def __init__(self, rows: Rows, basis: Basis, power: float, n_centres: int) -> None:
-        self.warp = Warp.fit(rows.y, power)
-        z = self.warp.forward(rows.y)
-        self.expansion = Expansion(basis, rows.x, z, rows.counts, n_centres)
-        self.loo = self.warp.inverse(z - self.expansion.loo_residuals)
-        errors = (self.loo - rows.y) / (np.abs(rows.y).max() or 1.0)
-        # The mean absolute error steadies a choice that a few rows would otherwise decide.
-        self.error = float(np.sqrt(np.mean(errors**2)) + np.abs(errors).mean())
-
-    def predict(self, x: Floats) -> Floats:
-        return self.warp.inverse(self.expansion.predict(x))
-
-    def std(self, x: Floats) -> Floats:
-        return self.expansion.std(x) * self.warp.derivative(self.expansion.predict(x))
-
-    def gradient(self, x: Floats) -> Floats:
-        return self.expansion.gradient(x) * self.warp.derivative(self.expansion.predict(x))[:, None]
-
-
-def search(rows: Rows, fixed: Fixed, n_centres: int, last: Fit | None) -> tuple[Surface, Fit]:
+def search(rows: Rows, fixed: Fixed, n_centres: int, last: Fit | None) -> tuple[TunedSurface, Fit]:
     """Tune on a sample of the rows, from the `last` fit if there is one, and fit them all."""
     sample = rows.head(min(int(np.clip(10 * rows.x.shape[1], *SAMPLE_ROWS)), n_centres))
     if fixed.complete and fixed.kernel and fixed.power is not None:
-        start = first_guess(rows.x.shape[1])
-        likelihood = Likelihood(sample.x, sample.y, sample.counts, fixed.kernel, fixed)
-        fit = Fit(likelihood.basis(start), fixed.power, start, np.nan)
+        fit = Fit(
+            _retune(fixed, fixed.kernel, fixed.power, sample), fixed.power, np.zeros(0), np.nan
+        )
     elif last is None:
         fit = _tune(sample, fixed)
     else:
@@ -65,13 +33,22 @@ def search(rows: Rows, fixed: Fixed, n_centres: int, last: Fit | None) -> tuple[
     basis = fit.basis
     if len(rows.y) > len(sample.y):
         basis = _adapt(rows.head(n_centres), fit, fixed)
-    return Surface(rows, basis, fit.power, n_centres), fit
+    tune = partial(_retune, fixed, basis.kernel, fit.power)
+    return TunedSurface(rows, basis, fit.power, n_centres, tune, len(sample.y)), fit
+
+
+def _retune(fixed: Fixed, kernel: str, power: float, rows: Rows) -> Basis:
+    """The settings for a given kernel and power, from a start that has seen no rows."""
+    start = first_guess(rows.x.shape[1])
+    if fixed.complete:
+        return Likelihood(rows, kernel, fixed).basis(start)
+    return _climb(rows, fixed, kernel, start, FIRST_STEPS, power).basis
 
 
 def _climb(
     rows: Rows, fixed: Fixed, kernel: str, start: Floats, n_steps: int, power: float | None
 ) -> Fit:
-    return Likelihood(rows.x, rows.y, rows.counts, kernel, fixed).maximise(start, n_steps, power)
+    return Likelihood(rows, kernel, fixed).maximise(start, n_steps, power)
 
 
 def _tune(rows: Rows, fixed: Fixed) -> Fit:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state, check_scalar
 
 from ..base import Constant, Surrogate, Unwarped, check_as_published
+from ..designs import root_weights
 from ..rbf import PolynomialRBF
 from ..types import AsPublished, Floats, Indices
 from ..warp import Warp
@@ -93,9 +94,9 @@ class SelfOrganizingRegressor(Surrogate):
         self.residual_rbf = residual_rbf
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to `X` of shape (n_rows, n_inputs) and `y` of (n_rows,) or (n_rows, n_outputs)."""
-        super().fit(X, y)
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit to a table, as `Surrogate.fit` describes."""
+        super().fit(X, y, sample_weight)
         self.layers_ = [
             [] if isinstance(one, Constant) else self._describe(one.model.network)
             for one in self.models_
@@ -118,19 +119,20 @@ class SelfOrganizingRegressor(Surrogate):
         if not self.as_published or np.ptp(y) == 0:
             return super()._fit_output(x, y, counts, output)
         warp = Warp.fit(y)  # the report takes no logarithm
-        return Unwarped(self._fit_published(x, warp.forward(y)), warp)
+        return Unwarped(self._fit_published(x, warp.forward(y), counts), warp)
 
-    def _fit_published(self, x: Floats, y: Floats) -> Corrected:
+    def _fit_published(self, x: Floats, y: Floats, counts: Floats) -> Corrected:
         rows = check_random_state(self.random_state).permutation(len(x))
         cascade = grow_cascade(
             x[rows],
             y[rows],
+            root_weights(counts)[rows],
             kinds=self._kinds(),
             max_layers=self.max_layers,
             width=self.layer_width,
         )
         rbf = PolynomialRBF(as_published=True, random_state=self.random_state)
-        fitted = rbf.fit(x, y - cascade.predict(x)) if self.residual_rbf else None
+        fitted = rbf.fit(x, y - cascade.predict(x), counts) if self.residual_rbf else None
         return Corrected(cascade, fitted, np.arange(x.shape[1]))
 
     def _fit_scaled(self, x: Floats, y: Floats, counts: Floats) -> Corrected:
@@ -138,6 +140,7 @@ class SelfOrganizingRegressor(Surrogate):
         network = grow(
             x[rows],
             y[rows],
+            root_weights(counts)[rows],
             kinds=self._kinds(),
             max_layers=self.max_layers,
             width=self.layer_width,
@@ -146,23 +149,24 @@ class SelfOrganizingRegressor(Surrogate):
         inputs = _rbf_inputs(x, residual, network)
         if not self.residual_rbf or np.abs(residual).max() < _NEGLIGIBLE:
             return Corrected(network, None, inputs)
-        rbf, error = self._fit_rbf(x[:, inputs], residual)
+        rbf, error = self._fit_rbf(x[:, inputs], residual, counts)
         if network.layers:
             # Nodes that fit by chance leave a residual that is harder to fit than the target.
-            alone, error_alone = self._fit_rbf(x[:, inputs], y)
+            alone, error_alone = self._fit_rbf(x[:, inputs], y, counts)
             # The layers have seen every row, and each term was both chosen and fitted on them.
             optimism = (len(x) / (len(x) - network.n_terms)) ** 3
             if error_alone < optimism * error:
                 return Corrected(Network([], 0.0), alone, inputs)
         return Corrected(network, rbf, inputs)
 
-    def _fit_rbf(self, x: Floats, y: Floats) -> tuple[PolynomialRBF, float]:
+    def _fit_rbf(self, x: Floats, y: Floats, counts: Floats) -> tuple[PolynomialRBF, float]:
         """An RBF, and its leave-one-out error."""
         rbf = PolynomialRBF(kernel="matern", target_power=1.0, random_state=self.random_state)
         if x.shape[1] > _WIDE:
             # Tuning costs the cube of the centres, which would outweigh the layers many times.
             rbf.set_params(max_centres=int(np.clip(2.5 * x.shape[1], 500, rbf.max_centres)))
-        return rbf.fit(x, y), float(np.sqrt(np.mean((rbf.loo_predictions_ - y) ** 2)))
+        errors = rbf.fit(x, y, counts).loo_predictions_ - y
+        return rbf, float(np.sqrt(np.average(errors**2, weights=counts)))
 
     def _describe(self, network: Network | Cascade) -> list[list[tuple[Any, ...]]]:
         names: list[int | str] = [*np.flatnonzero(self._varying).tolist()]

@@ -57,16 +57,25 @@ class Network:
 
 
 def grow(
-    variables: Floats, y: Floats, *, kinds: Collection[str], max_layers: int, width: int
+    variables: Floats,
+    y: Floats,
+    root: Floats,
+    *,
+    kinds: Collection[str],
+    max_layers: int,
+    width: int,
 ) -> Network:
-    """Add layers until one finds no node that lowers the held-out error beyond chance."""
+    """Add layers until one finds no node that lowers the held-out error beyond chance.
+
+    `root` multiplies each row's residual.
+    """
     degrees = sorted(DEGREES[kind] for kind in kinds if kind in DEGREES)
     screen = Screen(variables, 4 if "rbf" in kinds else max(degrees))
-    fit = GrowingFit(y)
+    fit = GrowingFit(y, root)
     terms = np.ones((len(y), 1))
     layers: list[Layer] = []
     while len(layers) < max_layers and fit.room > 0:
-        pairs = screen.pairs(fit.residual, width)
+        pairs = screen.pairs(root * fit.residual, width)
         if layers:
             whole = variables.shape[1] - 1
             pairs = sorted({*pairs, (whole, whole)})
@@ -74,11 +83,11 @@ def grow(
         if not nodes:
             break
         terms = np.hstack([terms, *(node.terms(variables) for node in nodes)])
-        layers.append(_layer(nodes, terms, y))
+        layers.append(_layer(nodes, terms, y, root))
         outputs = layers[-1].passed_on(terms)
         variables = np.hstack([variables, outputs])
         screen.add(outputs)
-    return Network(layers, float(y.mean()))
+    return Network(layers, float(np.average(y, weights=root**2)))
 
 
 def _select(
@@ -112,8 +121,9 @@ def _select(
     return nodes
 
 
-def _layer(nodes: list[Node], terms: Floats, y: Floats) -> Layer:
-    coefficients = lstsq(terms, y, lapack_driver="gelsy", check_finite=False)[0]
+def _layer(nodes: list[Node], terms: Floats, y: Floats, root: Floats) -> Layer:
+    weighted = root[:, None] * terms
+    coefficients = lstsq(weighted, root * y, lapack_driver="gelsy", check_finite=False)[0]
     owners = np.repeat(np.arange(len(nodes)), [len(node.kept) for node in nodes])
     shares = np.zeros((len(coefficients), len(nodes) + 1))
     shares[np.arange(-len(owners), 0), owners] = coefficients[-len(owners) :]

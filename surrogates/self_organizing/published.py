@@ -52,19 +52,20 @@ class Cascade:
 
 
 def grow_cascade(
-    x: Floats, y: Floats, *, kinds: Sequence[str], max_layers: int, width: int
+    x: Floats, y: Floats, root: Floats, *, kinds: Sequence[str], max_layers: int, width: int
 ) -> Cascade:
     """Grow on shuffled rows with standardised targets, until no pair of nodes is left.
 
     The threshold starts at the error of the mean, and falls to half of each layer's least error.
+    `root` multiplies each row's residual.
     """
     unit = float(np.abs(y).max())
     y, n_held = y / unit, len(y) // _HELD_OUT
     layers: list[list[Regression]] = []
     # Eq. 23's divisor is the same for every node, so it moves to the threshold.
-    threshold = float(np.sum(y[:n_held] ** 2))
+    threshold = float(np.sum((root * y)[:n_held] ** 2))
     while len(layers) < max_layers and x.shape[1] > 1 and threshold > _EXACT:
-        fits = _regressions(x, y, n_held, kinds, threshold)
+        fits = _regressions(x, y, root, n_held, kinds, threshold)
         if not (layer := nsmallest(width, fits, key=lambda fit: fit.error)):
             break
         layers.append(layer)
@@ -82,7 +83,7 @@ def _outputs(layer: list[Regression], variables: Floats) -> Floats:
 
 
 def _regressions(
-    x: Floats, y: Floats, n_held: int, kinds: Sequence[str], threshold: float
+    x: Floats, y: Floats, root: Floats, n_held: int, kinds: Sequence[str], threshold: float
 ) -> Iterator[Regression]:
     """The best kind of node for each pair of variables, if it is within the threshold."""
     nodes = [node for node in map(whole_node, kinds) if len(node.kept) < len(y) - n_held]
@@ -90,16 +91,19 @@ def _regressions(
     step = max(_BLOCK // len(y), 1)
     for start in range(0, len(pairs) if nodes else 0, step):
         block = pairs[start : start + step]
-        coefficients, errors = zip(*(_fit(n, block, x, y, n_held) for n in nodes), strict=True)
+        fits = (_fit(node, block, x, y, root, n_held) for node in nodes)
+        coefficients, errors = zip(*fits, strict=True)
         for row, best in enumerate(np.argmin(errors, axis=0)):
             if errors[best][row] < threshold:
                 node = Node(tuple(block[row].tolist()), nodes[best].radial, nodes[best].kept)
                 yield Regression(node, coefficients[best][row], float(errors[best][row]))
 
 
-def _fit(node: Node, pairs: Indices, x: Floats, y: Floats, n_held: int) -> tuple[Floats, Floats]:
+def _fit(
+    node: Node, pairs: Indices, x: Floats, y: Floats, root: Floats, n_held: int
+) -> tuple[Floats, Floats]:
     """For each pair, the least-squares coefficients and the squared error on the first rows."""
-    terms = _terms(node, x[:, pairs].swapaxes(0, 1))
+    terms, y = root[:, None] * _terms(node, x[:, pairs].swapaxes(0, 1)), root * y
     held, fitted = terms[:, :n_held], terms[:, n_held:]
     normal = fitted.swapaxes(1, 2) @ fitted
     normal += _RIDGE * normal.max(axis=(1, 2), keepdims=True) * np.eye(terms.shape[-1])

@@ -29,13 +29,17 @@ class Trial:
 
 
 class GrowingFit:
-    """The fit of a constant and all accepted terms to `y`, kept as an orthonormal basis."""
+    """The fit of a constant and all accepted terms to `y`, kept as an orthonormal basis.
 
-    def __init__(self, y: Floats) -> None:
+    `root` multiplies each row, of `residual` too.
+    """
+
+    def __init__(self, y: Floats, root: Floats | None = None) -> None:
+        self._root = np.ones(len(y)) if root is None else root
         self._basis = np.empty((len(y), 0))
         self._leverage = np.zeros(len(y))
-        self.residual = y
-        self._extend(np.full((len(y), 1), len(y) ** -0.5))
+        self.residual = self._root * y
+        self._extend(self._root[:, None] * float(self._root @ self._root) ** -0.5)
 
     @property
     def room(self) -> int:
@@ -47,7 +51,7 @@ class GrowingFit:
         """Try the node's terms up to each of `ends`. None if no size adds anything that fits."""
         if self.room <= 0:
             return None
-        terms = node.terms(variables)
+        terms = self._root[:, None] * node.terms(variables)
         floor = _DEPENDENT * np.linalg.norm(terms, axis=0)
         terms = self._new_part(terms)
         new = np.flatnonzero(np.linalg.norm(terms, axis=0) > floor)[: len(terms)]

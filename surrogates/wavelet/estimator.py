@@ -8,10 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.linear_model import RidgeCV
-from sklearn.model_selection import KFold, cross_val_predict
+from sklearn.model_selection import KFold
 from sklearn.utils import check_random_state, check_scalar
 
 from ..base import Constant, Surrogate
+from ..designs import root_weights
 from ..types import Floats, Indices
 from .subnet import WAVELETS, Subnet, train
 
@@ -94,9 +95,9 @@ class WaveletNetwork(Surrogate):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to `X` of shape (n_rows, n_inputs) and `y` of (n_rows,) or (n_rows, n_outputs)."""
-        super().fit(X, y)
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit to a table, as `Surrogate.fit` describes."""
+        super().fit(X, y, sample_weight)
         self.n_iter_ = 0 if all(isinstance(m, Constant) for m in self.models_) else self.max_iter
         return self
 
@@ -108,26 +109,33 @@ class WaveletNetwork(Surrogate):
 
     def _fit_scaled(self, x: Floats, y: Floats, counts: Floats) -> Committee:
         rng = check_random_state(self.random_state)
-        features, seen = _features(x, y)
+        features, seen = _features(x, y, counts)
+        root = root_weights(counts)
         fit = partial(train, wavelet=self.wavelet, n_nodes=self.n_nodes, max_iter=self.max_iter)
         samples = [rng.permutation(len(x))[:_MOST_ROWS] for _ in range(self.n_subnets)]
-        subnets = [fit(seen[rows], y[rows], rng=rng) for rows in samples]
+        subnets = [fit(seen[rows], y[rows], root[rows], rng=rng) for rows in samples]
         # A subnet caught in a poor minimum should count for little.
-        shares = 1 / (np.array([np.std(y - subnet.predict(seen)) for subnet in subnets]) + 1e-2)
+        errors = np.array([np.std(root * (y - subnet.predict(seen))) for subnet in subnets])
+        shares = 1 / (errors + 1e-2)
         return Committee(features, subnets, shares / shares.sum())
 
 
-def _features(x: Floats, y: Floats) -> tuple[Features, Floats]:
+def _features(x: Floats, y: Floats, counts: Floats) -> tuple[Features, Floats]:
     """The map to the subnets' inputs, and those inputs for training."""
     mean, spread = x.mean(axis=0), x.std(axis=0)
     z = (x - mean) / spread
     if x.shape[1] <= _MOST_INPUTS:
         return Features(np.arange(x.shape[1]), None, mean, spread), z
-    relevance = (y @ z) ** 2 + (y @ z**2) ** 2 / np.maximum((z**2).var(axis=0), 0.5)
+    weights = root_weights(counts) ** 2
+    relevance = (weights * y @ z) ** 2 + (weights * y @ z**2) ** 2 / np.maximum(
+        (z**2).var(axis=0), 0.5
+    )
     columns = np.argsort(-relevance, kind="stable")[:_MOST_INPUTS]
     plane = RidgeCV(np.logspace(-6, 4, 11))
     # A plane that has seen a row fits it too well, and the subnets would trust it too much.
     folds = KFold(min(10, len(x)), shuffle=True, random_state=0)
-    unseen = cross_val_predict(plane, x, y, cv=folds) if len(x) > 2 else np.zeros(len(x))
-    features = Features(columns, plane.fit(x, y), mean[columns], spread[columns])
+    unseen = np.zeros(len(x))
+    for seen, held in folds.split(x) if len(x) > 2 else ():
+        unseen[held] = plane.fit(x[seen], y[seen], weights[seen]).predict(x[held])
+    features = Features(columns, plane.fit(x, y, weights), mean[columns], spread[columns])
     return features, np.column_stack([z[:, columns], unseen])

@@ -69,9 +69,19 @@ class Subnet:
 
 
 def train(
-    X: Floats, y: Floats, *, wavelet: str, n_nodes: int, max_iter: int, rng: np.random.RandomState
+    X: Floats,
+    y: Floats,
+    root: Floats,
+    *,
+    wavelet: str,
+    n_nodes: int,
+    max_iter: int,
+    rng: np.random.RandomState,
 ) -> Subnet:
-    """Fit standardised data by Levenberg-Marquardt steps from a random start, with weight decay."""
+    """Fit standardised data by Levenberg-Marquardt steps from a random start, with weight decay.
+
+    `root` multiplies each row's residual.
+    """
     n_inputs = X.shape[1]
     weights = rng.normal(size=(n_inputs + 2, n_nodes + 1))
     weights[:-2] *= 0.6 / np.sqrt(max(n_inputs, 1))
@@ -80,9 +90,10 @@ def train(
     net = Subnet(wavelet, weights)
     decay = np.full(weights.shape, 0.1)
     damping = 1.0
-    residual = y - net.predict(X)
+    residual = root * (y - net.predict(X))
     for iteration in range(1, max_iter + 1):
         jacobian = net.jacobian(X)
+        jacobian *= root[:, None]
         curvature = jacobian.T @ jacobian
         if iteration % _STEPS_BETWEEN_DECAYS == 0:
             decay = _likeliest_decay(net.weights, decay, curvature, residual)
@@ -91,7 +102,7 @@ def train(
         while damping < _MOST_DAMPING:
             step = cho_solve(_factor(curvature, decay + damping), downhill, check_finite=False)
             trial = Subnet(wavelet, net.weights + step.reshape(weights.shape))
-            left = y - trial.predict(X)
+            left = root * (y - trial.predict(X))
             if left @ left + np.sum(decay * trial.weights**2) < cost:
                 net, residual, damping = trial, left, damping / 2.5
                 break

@@ -10,6 +10,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 from surrogates import PolynomialRBF
 from surrogates.rbf.kernels import KERNELS
 from surrogates.rbf.likelihood import Fixed, Likelihood, first_guess
+from surrogates.rbf.rows import Rows
 
 HELD = {"degree": 1, "smoothing": 1e-3, "length_scale": 0.5, "target_power": 1.0}
 
@@ -37,12 +38,14 @@ def test_a_fixed_basis_agrees_with_scipy(kernel):
     assert model.predict(new) == pytest.approx(peer(new), abs=1e-8)
 
 
-def test_the_standard_deviation_is_proportional_to_a_gaussian_process_s():
+def test_the_kriging_deviation_is_proportional_to_a_gaussian_process_s():
     x, new = rows(15), rows(9, seed=1)
     kernel = Matern(0.5 * np.sqrt(5 / 6), nu=2.5) + ConstantKernel(1e6)
     peer = GaussianProcessRegressor(kernel, alpha=1e-3, optimizer=None).fit(x, response(x))
     model = PolynomialRBF(kernel="matern", **HELD | {"degree": 0}).fit(x, response(x))
-    ratio = model.predict(new, return_std=True)[1] / peer.predict(new, return_std=True)[1]
+    (surface,) = model.models_
+    kriging = response(x).std() * surface.expansion.std(2 * new - 1)
+    ratio = kriging / peer.predict(new, return_std=True)[1]
     assert ratio == pytest.approx(np.sqrt(response(x) @ peer.alpha_ / 14), rel=1e-3)
 
 
@@ -50,7 +53,8 @@ def test_the_standard_deviation_is_proportional_to_a_gaussian_process_s():
 def test_the_standard_deviation_covers_the_error(max_centres):
     x, new = rows(80), rows(300, seed=1)
     y = response(x) + np.random.default_rng(1).normal(0, 0.05, 80)
-    mean, std = PolynomialRBF(max_centres=max_centres).fit(x, y).predict(new, return_std=True)
+    model = PolynomialRBF(max_centres=max_centres).fit(x, y)
+    mean, std = model.predict(new, return_std=True, include_noise=False)
     assert 0.4 < np.std((mean - response(new)) / std) < 2
 
 
@@ -114,9 +118,12 @@ def test_gradients_agree_with_differences(options):
 
 @pytest.mark.parametrize("fixed", [Fixed(), Fixed(degree=2), Fixed(smoothing=0.1)], ids=str)
 @pytest.mark.parametrize("kernel", KERNELS)
-def test_the_likelihood_s_gradient_agrees_with_differences(kernel, fixed):
+@pytest.mark.parametrize("scatter", [0, 0.5])
+def test_the_likelihood_s_gradient_agrees_with_differences(kernel, fixed, scatter):
     x = rows(20, 3)
-    likelihood = Likelihood(2 * x - 1, response(x), 1.0 + np.arange(20) % 2, kernel, fixed)
+    repeats = np.arange(20) % 2
+    table = Rows(2 * x - 1, response(x), 1.0 + repeats, repeats, scatter * repeats)
+    likelihood = Likelihood(table, kernel, fixed)
     point = first_guess(3) + np.random.default_rng(0).uniform(-0.6, -0.1, 12)
     differences = approx_fprime(point, lambda p: likelihood(p)[0], 1e-6)
     assert likelihood(point)[1] == pytest.approx(differences, abs=1e-3)
