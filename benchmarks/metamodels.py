@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 import surrogates
 
 from .harness import Bench, geometric_mean, main, show
+from .suites import error_bars
 from .suites.regression import FUNCTIONS, HELD_OUT, TABLE_FOLDER, TABLES, sample
 
 SIZES = (3, 10, 50)
@@ -26,6 +27,8 @@ SIZES = (3, 10, 50)
 MAX_DERIVATIVES = 1e6
 # Errors below this share of the spread count as equal, so that exact fits cannot sway a mean.
 FLOOR = 1e-3
+COVERAGE_ROWS = 40, 100, 200
+PEER_ROWS = 100  # the Gaussian process is slow on more
 
 
 def gaussian_process(x: np.ndarray, y: np.ndarray) -> Any:
@@ -135,5 +138,59 @@ def scale(bench: Bench) -> None:
     show("PolynomialRBF on large tables", pd.DataFrame(rows).T.rename_axis("rows"))
 
 
+def measure_bars(name: str, rows: int, seed: int, model: str) -> list[dict[str, float]]:
+    x, y, x_test, y_test = error_bars.split(name, rows, seed)
+    if len(y_test) < 50 or (model == "Gaussian process" and rows > PEER_ROWS):
+        return []
+    with threadpool_limits(1):
+        mean, std = MODELS[model](x, y)(x_test, return_std=True)
+    errors = np.abs(mean - y_test)
+    width = 1.96 * std.mean() / np.quantile(errors, 0.95)
+    return [{"held": 100 * np.mean(errors <= 1.96 * std), "width": width}]
+
+
+def measure_repeats(designs: int, repeats: int, seed: int) -> dict[str, float]:
+    """Simulated noise of a third of the spread, on Franke's function."""
+    rng, response = np.random.default_rng(seed), FUNCTIONS["Franke"].formula
+    sites, new, noise = rng.random((designs, 2)), rng.random((300, 2)), 0.1
+    x = np.repeat(sites, repeats, axis=0)
+    model = surrogates.PolynomialRBF().fit(x, rng.normal(response(x.T), noise))
+    mean, std = model.predict(sites, return_std=True)
+    new_mean, new_std = model.predict(new, return_std=True)
+    new_errors = new_mean - rng.normal(response(new.T), noise)
+    return {
+        "true responses held, %": 100 * np.mean(np.abs(mean - response(sites.T)) <= 1.96 * std),
+        "deviation over that of a design's mean": np.median(std) / noise * np.sqrt(repeats),
+        "rows held at new designs, %": 100 * np.mean(np.abs(new_errors) <= 1.96 * new_std),
+    }
+
+
+def coverage(bench: Bench) -> None:
+    runs = bench.run(
+        measure_bars,
+        name=error_bars.names(),
+        rows=COVERAGE_ROWS,
+        seed=bench.seeds(5),
+        model=["PolynomialRBF", "PolynomialRBF, published", "Gaussian process"],
+    )
+    own, published, peer = (runs[runs["model"] == model] for model in runs["model"].unique())
+    table = own.pivot_table("held", "name", "rows", sort=False).add_suffix(" rows")
+    table["width"] = own.groupby("name")["width"].agg(geometric_mean)
+    table["as published"] = published.groupby("name")["held"].mean()
+    table["Gaussian process"] = peer.groupby("name")["held"].mean()
+    table = table.rename_axis(index=None)
+    tuned = table.index.isin(error_bars.TUNED_ON)
+    title = "Percent of new rows within 1.96 deviations, on cases"
+    show(f"{title} kept out of the tuning", table[~tuned], 2, key="coverage-held-out")
+    show(f"{title} used in the tuning", table[tuned], 2, key="coverage-tuning")
+    fits = own.groupby("rows")["held"].quantile([0.1, 0.5, 0.9]).unstack()
+    fits.columns = ["lowest tenth", "median", "highest tenth"]
+    show("Percent held by single fits", fits, 2, key="coverage-fits")
+
+    runs = bench.run(measure_repeats, designs=(10, 40), repeats=(2, 5), seed=bench.seeds(10))
+    means = runs.drop(columns="seed").groupby(["designs", "repeats"]).mean()
+    show("With repeated rows", means, key="coverage-repeats")
+
+
 if __name__ == "__main__":
-    main({"accuracy": accuracy, "scale": scale}, __doc__)
+    main({"accuracy": accuracy, "coverage": coverage, "scale": scale}, __doc__)

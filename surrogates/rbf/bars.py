@@ -20,7 +20,8 @@ FEWEST_RETUNED = 10  # rows
 NEIGHBOURS = 6  # a neighbour's say falls by e over this many ranks: fewer are sharper but noisier
 WHOLE_TABLE = 2  # the say of the mean error of all rows, where the nearest row has 1
 TRUST = 0.7  # errors grow as this power of kriging's, which overstates the contrast between rows
-SCARCITY = 8  # bars from n errors are widened by 1 + SCARCITY / n, as Student's t would
+# With n spare rows, bars widen by MARGIN + SCARCITY / n: a sample tends to lack the worst errors.
+MARGIN, SCARCITY = 1.08, 7
 
 Tuner = Callable[[Rows], Basis]
 
@@ -46,7 +47,7 @@ class ErrorBars:
         self.judged, errors, variances = _held_out(expansion, rows, z, tune, n_tuned)
         self.largest = float(variances.max(initial=0))
         self.ratios = np.abs(errors) * np.sqrt(variances) ** (1 - TRUST)
-        self.scale = 1 + SCARCITY / len(z)
+        self.scale = MARGIN + SCARCITY / (1 + len(z) - len(expansion.coefficients))
         if len(errors) > 1:
             self.index = NearestNeighbors(n_neighbors=min(5 * NEIGHBOURS, len(errors) - 1))
             self.index.fit(rows.x[self.judged] * expansion.basis.scales)
@@ -107,7 +108,7 @@ def _held_out(
         folds = np.random.default_rng(0).permutation(n_rows) % N_FOLDS
         for held in (folds == fold for fold in range(N_FOLDS)):
             seen = rows.take(np.flatnonzero(~held)).head(n_tuned)
-            if np.ptp(seen.y) and len(seen.y) > 2 + expansion.basis.degree * rows.x.shape[1]:
+            if np.ptp(seen.y):
                 refit = Expansion(tune(seen), rows.x, z, rows.counts, len(expansion.centres))
                 errors[held], variances[held] = (one[held] for one in _standardised(refit, rows))
     judged = first + np.flatnonzero(np.isfinite(variances[first:]) & (variances[first:] > 0))

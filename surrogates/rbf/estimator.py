@@ -11,7 +11,7 @@ from sklearn.utils import check_random_state, check_scalar
 
 from ..base import Constant, Surrogate, check_as_published
 from ..types import AsPublished, Floats
-from .kernels import KERNELS, MAX_DEGREE, least_degree
+from .kernels import KERNELS, MAX_DEGREE
 from .likelihood import Fit, Fixed
 from .published import PUBLISHED_KERNELS, choose, published_basis
 from .rows import Rows
@@ -215,11 +215,7 @@ class PolynomialRBF(Surrogate):
                 order = np.roll(order, 1 - np.argmax(y[order] != y[order[0]]))
         rows = rows.take(order)
         fixed = Fixed(self.kernel, self.degree, self.smoothing, scales, self.target_power)
-        highest = (min(len(x), self.max_centres) - 2) // x.shape[1]
-        if self.degree is not None:
-            fixed = replace(fixed, degree=min(self.degree, highest))
-        if self.kernel is not None and least_degree(self.kernel) > highest:
-            fixed = replace(fixed, kernel="multiquadric")
+        fixed = fixed.within(min(len(x), self.max_centres), x.shape[1])
         if self.as_published:
             surface = self._fit_published(rows, fixed)
         else:

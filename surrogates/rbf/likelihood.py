@@ -1,6 +1,6 @@
 """The restricted likelihood of a basis and a target transform, with its gradient."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -40,6 +40,13 @@ class Fixed:
     @property
     def complete(self) -> bool:
         return all(choice is not None for choice in vars(self).values())
+
+    def within(self, n_rows: int, n_inputs: int) -> "Fixed":
+        """The nearest choices whose free tail leaves a row to spare."""
+        highest = (n_rows - 2) // n_inputs
+        degree = None if self.degree is None else min(self.degree, highest)
+        too_high = self.kernel is not None and least_degree(self.kernel) > highest
+        return replace(self, degree=degree, kernel="multiquadric" if too_high else self.kernel)
 
 
 @dataclass(frozen=True)

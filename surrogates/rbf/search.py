@@ -39,8 +39,10 @@ def search(rows: Rows, fixed: Fixed, n_centres: int, last: Fit | None) -> tuple[
 
 def _retune(fixed: Fixed, kernel: str, power: float, rows: Rows) -> Basis:
     """The settings for a given kernel and power, from a start that has seen no rows."""
-    start = first_guess(rows.x.shape[1])
-    if fixed.complete:
+    start, complete = first_guess(rows.x.shape[1]), fixed.complete
+    fixed = replace(fixed, kernel=kernel).within(*rows.x.shape)
+    kernel = fixed.kernel or kernel
+    if complete:
         return Likelihood(rows, kernel, fixed).basis(start)
     return _climb(rows, fixed, kernel, start, FIRST_STEPS, power).basis
 

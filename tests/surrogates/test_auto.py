@@ -104,3 +104,15 @@ def test_a_model_that_is_wild_in_a_corner_is_outvoted():
     candidates = {"wild": Wild(), "first": LinearRegression(), "second": LinearRegression()}
     model = AutoSurrogate(estimators=candidates).fit(X, X @ [1, 2] + np.sin(99 * X[:, 0]) / 100)
     assert model.predict([[1.0, 1.0]]) == pytest.approx(3, abs=0.05)
+
+
+def test_given_folds_are_the_ones_scored():
+    y, (first, second) = X[:, 0], np.split(np.arange(60), [45])
+    model = AutoSurrogate(estimators={"mean": DummyRegressor()}, cv=[(first, second)]).fit(X, y)
+    expected = np.abs(y[45:] - y[:45].mean()).mean() / y[45:].std()
+    assert model.scores_.loc["mean", ["raae", "rows"]].tolist() == pytest.approx([expected, 15])
+
+
+def test_a_candidate_that_would_ignore_the_weights_is_named():
+    with pytest.raises(ValueError, match="'nearest' does not take sample_weight"):
+        AutoSurrogate(estimators={"nearest": KNeighborsRegressor()}).fit(X, X[:, 0], X[:, 1] ** 2)

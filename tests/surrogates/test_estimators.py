@@ -98,3 +98,25 @@ def test_nan_gets_scikit_learn_s_error(model):
         model.fit(X, response(holed))
     with pytest.raises(ValueError, match="Input X contains NaN"):
         model.fit(X, response(X)).predict(holed)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_rows_of_little_weight_have_little_say(model, unit):
+    if isinstance(model, AutoSurrogate):
+        model.set_params(estimators={"rbf": PolynomialRBF(kernel="matern")})
+    elif getattr(model, "as_published", False):
+        model.set_params(smoothing=1e-3 * unit)  # or else it interpolates
+    wrong = np.arange(40) < 5
+    model.fit(X, response(X) + 2 * wrong, sample_weight=unit * np.where(wrong, 1e-9, 1))
+    assert np.abs(model.predict(NEW) - response(NEW)).mean() < 0.05
+
+
+@pytest.mark.parametrize("weights", [-X[:, 0], X[:, 0] * np.nan, X[:5, 0], 0], ids=range(4))
+def test_bad_weights_are_named(weights):
+    with pytest.raises(ValueError, match="sample_weight"):
+        PolynomialRBF().fit(X, response(X), sample_weight=weights)
+
+
+def test_rows_of_no_weight_are_predicted_from_the_others():
+    model = PolynomialRBF().fit(X, np.r_[99, response(X[1:])], sample_weight=np.arange(40) > 0)
+    assert model.loo_predictions_ == pytest.approx(response(X), abs=0.01)
