@@ -36,7 +36,7 @@ class Designs:
             # Weights then give the very fit that repeats do, in whatever order they are listed.
             order = np.lexsort(x[first].T)
             first, design = first[order], np.argsort(order)[design]
-        of_row[kept], counts = design, np.bincount(design, weights)
+        of_row[kept], counts = design, np.bincount(design, weights).astype(float)
 
         def totals(values: Floats) -> Floats:
             return np.array([np.bincount(design, weights * output) for output in values])

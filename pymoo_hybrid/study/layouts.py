@@ -130,7 +130,7 @@ def _dakotas(headings: list[str], path: Path) -> Layout | None:
         undecided=others,
         records=counters + interfaces,
         interfaces=interfaces,
-    ).with_responses(set(filter(_DAKOTA_RESPONSE.fullmatch, others)))
+    ).with_responses([heading for heading in others if _DAKOTA_RESPONSE.fullmatch(heading)])
     if layout.undecided and layout.responses:
         settled = _DAKOTA_FIRST_RESPONSE.fullmatch(layout.responses[0])
         return layout.with_variables(layout.undecided) if settled else layout

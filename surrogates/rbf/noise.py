@@ -47,7 +47,7 @@ class Noise:
         weights = np.bincount(site, rows.counts)
         offsets = np.bincount(site, rows.counts * residuals) / weights
         squares = np.bincount(site, scatter**2 + rows.counts * (residuals - offsets[site]) ** 2)
-        variances, total_dofs = moderated(squares, dofs)
+        variances, total_dofs = moderated(squares.astype(float), dofs.astype(float))
         student = stdtrit(total_dofs, 0.975) / ndtri(0.975)
         bounds = np.where(dofs > 0, student**2 * variances / weights + offsets**2, np.inf)
         return cls(variances[site], bounds[site], squares.sum() / dofs.sum(), tree, reach)
