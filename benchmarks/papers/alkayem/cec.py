@@ -15,26 +15,26 @@ from .cec_statistics import Lead, as_printed, errors, mean_ranks
 
 PAPER_FORMS, BASELINES = ["published", "amended"], ["GBO", "UPSO"]
 PRINTED = TABLE_3["OL-UPSGBO"]
+# The amended form runs on every function, and the other methods on these.
+COMPARED = FUNCTIONS[:9]
 
 
 def cec(bench: Bench) -> None:
     """Table 3 and its figures."""
-    seeds = bench.seeds(3)
-    runs = _runs(bench, FUNCTIONS, POPULATION_METHODS, seeds)
-    # Its runs cost the most, and benchmarks.cec2017 measures it on every function.
-    default = _runs(bench, FUNCTIONS[::4], ["default"], seeds[:1])
-    values = _values(pd.concat([runs, default]))
-    means = values.groupby("function").mean()[[*POPULATION_METHODS, "default"]]
+    seeds = bench.seeds(1)
+    others = [function for function in FUNCTIONS if function not in COMPARED]
+    compared = _runs(bench, COMPARED, POPULATION_METHODS, seeds)
+    values = _values(pd.concat([compared, _runs(bench, others, ["amended"], seeds)]))
+    means = values.groupby("function").mean()[list(POPULATION_METHODS)]
 
-    title = (
-        f"Table 3: mean values, {len(seeds)} seeds; the default on every fourth function, 1 seed"
-    )
+    title = f"Table 3: mean values; seeds: {len(seeds)}"
     show_verdicts(title, (_mean_row(f, values.loc[f]) for f in FUNCTIONS), "alkayem-cec-means")
-    _show_beside_baselines(means[list(POPULATION_METHODS)], len(seeds))
+    _show_counts(means, len(seeds))
+    _show_beside_baselines(means.loc[COMPARED], len(seeds))
     ranks = _ranks_among_rivals(means)
-    title = f"The paper's conclusions, {len(seeds)} seeds"
-    show_verdicts(title, _conclusions(means, ranks), "alkayem-cec-conclusions")
-    save_figure(convergence_curves(runs), "alkayem-cec-convergence")
+    title = f"The paper's conclusions; seeds: {len(seeds)}"
+    show_verdicts(title, _conclusions(means.loc[COMPARED], ranks), "alkayem-cec-conclusions")
+    save_figure(convergence_curves(compared), "alkayem-cec-convergence")
     save_figure(rank_bars(ranks), "alkayem-cec-ranks")
 
 
@@ -70,42 +70,45 @@ def _significant(lead: Lead) -> bool:
 
 def _mean_row(function: int, values: pd.DataFrame) -> dict[str, Any]:
     printed, worst = TABLE_3.loc[function, ["OL-UPSGBO", "worst"]]
-    ours = values[PAPER_FORMS].stack()
-    why = f"our {len(ours)} runs span {ours.min():,.0f} to {ours.max():,.0f}"
-    why += f"; the paper's worst is {worst:,.0f}"
-    means = values.mean().dropna().to_dict()
+    lowest = values[PAPER_FORMS].min(axis=None)
+    why = f"our best run has {lowest:,.0f}, and the paper's worst {worst:,.0f}"
+    means = values.mean().to_dict()
     return judged(f"F{function}", printed, means, lambda mean: as_printed(mean) <= printed, why)
 
 
-def _show_beside_baselines(means: pd.DataFrame, n_seeds: int) -> None:
-    table = means[BASELINES].rename(index="F{}".format).rename_axis(index="Function")
-    table.insert(0, "GBO in the paper", TABLE_3["GBO"].to_numpy())
-    show(f"The baselines' mean values, {n_seeds} seeds", table, key="alkayem-cec-baselines")
-
-    found, counts = errors(means), "At or below the paper's OL-UPSGBO"
-    summary = {
-        f"{counts}, to two digits": means.map(as_printed).le(PRINTED, axis=0).sum(),
-        f"{counts}, unrounded": means.le(PRINTED, axis=0).sum(),
-        "Mean rank": mean_ranks(found),
+def _show_counts(means: pd.DataFrame, n_seeds: int) -> None:
+    counts = {
+        "Functions run": means.count(),
+        "To two digits": means.map(as_printed).le(PRINTED, axis=0).sum(),
+        "Unrounded": means.le(PRINTED, axis=0).sum(),
     }
+    title = f"Functions at or below the paper's mean for OL-UPSGBO; seeds: {n_seeds}"
+    show(title, pd.DataFrame(counts).rename_axis(index="Method"), key="alkayem-cec-counts")
+
+
+def _show_beside_baselines(means: pd.DataFrame, n_seeds: int) -> None:
+    found = errors(means)
+    table = means.assign(**{"GBO in the paper": TABLE_3["GBO"]}).rename(index="F{}".format)
+    table.loc["Mean rank"] = mean_ranks(found)
     p = friedmanchisquare(*found.to_numpy().T).pvalue
-    title = f"The four methods on {len(means)} functions, {n_seeds} seeds (Friedman's p = {p:.2g})"
-    show(title, pd.DataFrame(summary).rename_axis(index="Method"), key="alkayem-cec-ranks")
+    title = f"Mean values of the four methods; seeds: {n_seeds}; Friedman's p = {p:.2g}"
+    show(title, table.rename_axis(index="Function", columns=None), key="alkayem-cec-baselines")
 
 
 def _ranks_among_rivals(means: pd.DataFrame) -> pd.DataFrame:
-    """The mean ranks of Table 3's nine methods, with each source for OL-UPSGBO's column."""
-    columns = {"paper": PRINTED} | {form: means[form].map(as_printed) for form in PAPER_FORMS}
+    """The mean ranks of Table 3's nine methods, with each whole source for OL-UPSGBO's column."""
+    columns = means[PAPER_FORMS].dropna(axis=1).map(as_printed)
+    columns.insert(0, "paper", PRINTED)
     tables = {name: TABLE_3[RIVALS].assign(**{"OL-UPSGBO": own}) for name, own in columns.items()}
     return pd.DataFrame({name: mean_ranks(table) for name, table in tables.items()})
 
 
 def _conclusions(means: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    ours, rival = ranks.loc["OL-UPSGBO"], ranks.loc[RIVALS, PAPER_FORMS].min(axis=None)
+    ours, rival = ranks.loc["OL-UPSGBO"], ranks.loc[RIVALS].drop(columns="paper").min(axis=None)
     yield judged(
         "First of nine in Friedman's mean rank",
         f"{FRIEDMAN_RANK}; {ours['paper']:.2f} from its rounded means",
-        ours[PAPER_FORMS].to_dict(),
+        ours.reindex(PAPER_FORMS).to_dict(),
         lambda rank: rank < rival,
         f"the best rival has {rival:.2f}",
     )
@@ -114,7 +117,7 @@ def _conclusions(means: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[dict[str,
         leads = {form: Lead.of(found[form], found[baseline]) for form in PAPER_FORMS}
         wins = " and ".join(str((found[form] < found[baseline]).sum()) for form in PAPER_FORMS)
         why = f"the two forms have the lower mean on {wins} of {len(found)} functions"
-        result = f"Better than {baseline}: signed-rank test over the functions"
+        result = f"Better than {baseline}: signed-rank test over {len(found)} functions"
         yield judged(result, "ahead", leads, _significant, why)
     yield untried(
         "Table 4 against the seven other rivals",

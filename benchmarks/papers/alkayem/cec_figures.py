@@ -8,11 +8,11 @@ from .cec_printed import BUDGET
 from .cec_runs import CURVE_POINTS
 from .cec_statistics import SOLVED
 
-SHOWN = 1, 5, 10, 15, 22, 30
+SHOWN = 1, 3, 4, 5, 7, 9
 
 
 def convergence_curves(runs: pd.DataFrame) -> Figure:
-    """Figure 6, on functions of all four classes."""
+    """Figure 6, on unimodal and multimodal functions."""
     figure = Figure(figsize=(9, 5), layout="constrained")
     thousands = np.arange(1, CURVE_POINTS + 1) * BUDGET / CURVE_POINTS / 1000
     for axes, function in zip(figure.subplots(2, 3, sharex=True).flat, SHOWN, strict=True):
@@ -28,7 +28,7 @@ def convergence_curves(runs: pd.DataFrame) -> Figure:
 
 def rank_bars(ranks: pd.DataFrame) -> Figure:
     """Figure 5: a group of bars for each method, and a bar for each source of OL-UPSGBO's means."""
-    figure = Figure(figsize=(7, 3), layout="constrained")
+    figure = Figure(figsize=(9, 3), layout="constrained")
     axes = ranks.plot.bar(ax=figure.subplots(), rot=0, ylabel="Mean rank (1 is best)")
     axes.legend(title="OL-UPSGBO's means", loc="upper left", bbox_to_anchor=(1, 1))
     return figure

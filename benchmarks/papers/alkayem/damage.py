@@ -14,13 +14,14 @@ from ...damage import SCENARIO_6, errors
 from ...harness import Bench, show
 from ..verdicts import FORMS, judged, save_figure, show_verdicts, untried
 from . import damage_figures as figures
-from .damage_runs import METHODS, scenario, search
+from .damage_runs import scenario, search
 
 BUDGET, DEFAULT_BUDGET = 60_000, 12_000
 BUDGETS = f"{BUDGET:,} analyses, and {DEFAULT_BUDGET:,} for the default form"
 CASES = {0.0: "Exact data", 0.03: "3% noise", 0.05: "5% noise"}
-SEEDS = {0.0: 3, 0.03: 1, 0.05: 1}
 BASELINES = "GBO", "UPSO"
+# The methods that run at each level of noise.
+STUDY = {0.0: ["published", "amended", *BASELINES], 0.05: ["amended"]}
 # Table 6, scenario 6: the means of ten runs, and OL-UPSGBO's worst run.
 TABLE_6 = {
     0.0: {"OL-UPSGBO": 1.6e-6, "worst": 5.2e-6, "GBO": 2.3e-2, "UPSO": 1.3e-2},
@@ -28,6 +29,7 @@ TABLE_6 = {
     0.05: {"OL-UPSGBO": 5.8e-4, "worst": 5.9e-4, "GBO": 2.5e-2, "UPSO": 1.3e-2},
 }
 SIGNED_RANK_P = 3.9e-3
+LEAST_PAIRS = 5  # with fewer, a one-sided p cannot fall below 0.05
 # The braces that each part of the objective finds alone, as the text reads Figures 17 to 19.
 FOUND_BY_PART = {"Strain energy": [51, 80], "Kinetic energy": [25, 51], "MAC": [80, 109]}
 BASELINE_FACTOR = 3
@@ -67,15 +69,13 @@ def _difference_error(energy: ModalEnergy) -> float:
 
 def damage(bench: Bench) -> None:
     """Scenario 6 of Table 6, and Figures 14 to 16."""
-    cases = {
-        noise: _runs(bench, METHODS, noise, "paper", bench.seeds(SEEDS[noise])) for noise in CASES
-    }
+    seeds = bench.seeds(1)
+    cases = {noise: _runs(bench, STUDY[noise], noise, "paper", seeds) for noise in STUDY}
     rows = [row for noise, runs in cases.items() for row in _case_verdicts(noise, runs)]
     everything = pd.concat(cases.values(), ignore_index=True)
     rows += [_signed_rank_verdict(everything, baseline) for baseline in BASELINES]
     rows.append(untried("Scenarios 1-5", "Table 6", "our copy of Table 5 does not list the braces"))
-    seeds = ", ".join(str(runs["seed"].nunique()) for runs in cases.values())
-    title = f"Scenario 6: {BUDGETS}; seeds for the three cases: {seeds} (the paper has 10)"
+    title = f"Scenario 6: {BUDGET:,} analyses; seeds: {len(seeds)} (the paper has 10)"
     show_verdicts(title, rows, "alkayem-damage")
     show("The same runs: medians", _details(everything), 2, "alkayem-damage-runs")
     named = {CASES[noise]: runs for noise, runs in cases.items()}
@@ -113,11 +113,11 @@ def _case_verdicts(noise: float, runs: pd.DataFrame) -> Iterator[dict[str, Any]]
     yield judged(
         f"{name}: OL-UPSGBO's mean objective",
         printed["OL-UPSGBO"],
-        means[[*FORMS]].to_dict(),
+        means.reindex([*FORMS]).to_dict(),
         lambda mean: mean <= printed["worst"],
         floor if noise else _still_falling(runs),
     )
-    for baseline in BASELINES:
+    for baseline in means.index.intersection(BASELINES):
         yield judged(
             f"{name}: {baseline}'s mean objective",
             printed[baseline],
@@ -143,22 +143,27 @@ def _location_verdict(name: str, runs: pd.DataFrame) -> dict[str, Any]:
     return judged(
         f"{name}: runs that flag the four braces and no other member",
         "the run shown",
-        {form: f"{counts[form]} of {n_seeds}" for form in FORMS},
-        lambda share: not share.startswith("0 "),
+        {form: f"{counts[form]} of {n_seeds}" if form in counts else "" for form in FORMS},
+        lambda share: bool(share) and not share.startswith("0 "),
         f"amended, it flags {amended['found'].map(len).median():g} of them and "
         f"{amended['false alarms'].median():g} others (medians)",
     )
 
 
 def _signed_rank_verdict(runs: pd.DataFrame, baseline: str) -> dict[str, Any]:
-    """Pairs of all three cases together, since no one case has enough seeds for the test."""
-    scores = np.log(runs.pivot(index=["noise", "seed"], columns="method", values="F"))
-    leads = {form: scores[baseline] - scores[form] for form in FORMS}
-    p = {form: wilcoxon(leads[form], alternative="greater").pvalue for form in FORMS}
-    texts = {x: f"{p[x]:.2g}, wins {(leads[x] > 0).sum()} of {len(scores)}" for x in FORMS}
-    ahead = {texts[form] for form in FORMS if p[form] < 0.05}
+    """Pairs of all cases together, so that fewer seeds are enough for the test."""
+    forms, result = ["published", "amended"], f"Signed-rank p against {baseline}"
+    values = runs.pivot(index=["noise", "seed"], columns="method", values="F")
+    scores = np.log(values[[*forms, baseline]].dropna())
+    if len(scores) < LEAST_PAIRS:
+        missing = f"it needs {LEAST_PAIRS} pairs of runs, and we made {len(scores)}"
+        return untried(result, SIGNED_RANK_P, missing)
+    leads = {form: scores[baseline] - scores[form] for form in forms}
+    p = {form: wilcoxon(leads[form], alternative="greater").pvalue for form in forms}
+    texts = {x: f"{p[x]:.2g}, wins {(leads[x] > 0).sum()} of {len(scores)}" for x in forms}
+    ahead = {texts[form] for form in forms if p[form] < 0.05}
     return judged(
-        f"Signed-rank p against {baseline}; ours one-sided, over all cases",
+        f"{result}; ours one-sided, over all cases",
         SIGNED_RANK_P,
         texts,
         ahead.__contains__,

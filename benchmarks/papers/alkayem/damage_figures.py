@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from problems.damage import ModalEnergy
 
 from ...damage import SCENARIO_6
+from .damage_runs import METHODS
 
 
 def identification(runs: Mapping[str, pd.Series]) -> Figure:
@@ -36,10 +37,11 @@ def convergence(cases: Mapping[str, pd.DataFrame]) -> Figure:
     """Each method's median best objective, in a panel for each titled case."""
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     axes = figure.subplots(1, len(cases), sharey=True)
+    colours = {method: f"C{place}" for place, method in enumerate(METHODS)}
     for ax, (title, rows) in zip(axes, cases.items(), strict=True):
         for method, runs in rows.groupby("method", sort=False):
             medians = np.median(np.stack(runs["path F"]), axis=0)
-            ax.loglog(runs["path analyses"].iloc[0], medians, label=method)
+            ax.loglog(runs["path analyses"].iloc[0], medians, colours[method], label=method)
         ax.set(title=title, xlabel="Analyses", xlim=(100, rows["budget"].max()))
     axes[0].set_ylabel("Objective of Eq. 40 (no unit)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
