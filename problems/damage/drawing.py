@@ -34,7 +34,7 @@ def draw_losses(
     bold = damaged | (len(members) <= _MOST_TICKS)  # among many, black whiskers look like bars
     spread = 200 * std
     if not bold.all():
-        faint = {"color": "0.75", "elinewidth": 0.7, "zorder": 0}
+        faint: dict[str, Any] = {"color": "0.75", "elinewidth": 0.7, "zorder": 0}
         whiskers = ax.errorbar(places[~bold], percent[~bold], spread[~bold], fmt="none", **faint)
     if bold.any():
         whiskers = ax.errorbar(
