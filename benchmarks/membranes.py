@@ -165,7 +165,7 @@ def errors_of_map(seed: int) -> list[dict[str, Any]]:
 def coverage(bench: Bench) -> None:
     runs = [
         bench.resume(errors_of_constants, seed=bench.seeds(20)).assign(Unknowns=2),
-        bench.resume(errors_of_map, seed=bench.seeds(24)).assign(Unknowns=110),
+        bench.resume(errors_of_map, seed=bench.seeds(6)).assign(Unknowns=110),
     ]
 
     def rms(values: pd.Series) -> float:
