@@ -37,8 +37,7 @@ def fuzz(name: str, seconds: int) -> None:
     target, corpus = TARGETS[name], WORK / name
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(target.seeds):
-        for choice in range(16):
-            (corpus / f"seed-{number}-{choice}").write_bytes(bytes([choice]) + seed.encode())
+        (corpus / f"seed-{number}").write_bytes(b"\0" + seed.encode())
     flags = {
         "max_total_time": seconds,
         "timeout": _SECONDS_FOR_ONE_INPUT,

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_hybrid.tables import TableError, choosing
+from pymoo_hybrid.tables.choosing import check_choice as check_table_choice
+from pymoo_hybrid.tables.errors import TableError
 from pymoo_hybrid.tables.lookup import find_column
 
 from .._shared.checks import check_choice
@@ -59,7 +60,7 @@ class FileReader(ABC):
                 raise ValueError("there are no values")
             # Early steps of an iteration may overflow, and do not spoil the last.
             found = {"first": found[:1], "last": found[-1:]}.get(self.pick, found)
-            values = found if found.dtype == float else np.vectorize(_number, [float])(found)
+            values = found if found.dtype == float else _numbers(found)
         except ValueError as error:
             raise ValueError(f"{self._sought()} in {self.file}: {error}") from None
         return _PICKS[self.pick](values)
@@ -85,7 +86,10 @@ class FromJSON(FileReader):
 
     def _find(self, text: str) -> Any:
         parse = _last_document if self.file.endswith((STDOUT, ".jsonl", ".log")) else json.loads
-        document = parse(quote_fortran(text))
+        try:
+            document = parse(quote_fortran(text))
+        except RecursionError:
+            raise ValueError("too many brackets are nested") from None
         if not isinstance(self.key, str):
             return _descend(document, [str(step) for step in self.key])
         whole = isinstance(document, dict) and self.key in document
@@ -126,7 +130,7 @@ class FromTable(FileReader):
         super().__post_init__()
         if not isinstance(self.column, str | int) or self.column == "":
             raise ValueError(f"column must be a heading or a position, not {self.column!r}.")
-        choosing.check_choice(self.after, self.block)
+        check_table_choice(self.after, self.block)
 
     def _find(self, text: str) -> Any:
         column = self.column.strip() if isinstance(self.column, str) else self.column
@@ -189,6 +193,10 @@ def identify(reader: Reader) -> Any:
         plain = [[key, value] for key, value in given if isinstance(value, str | int | float)]
         return [identify(reader.func), plain]
     return getattr(reader, "__qualname__", type(reader).__qualname__)
+
+
+def _numbers(items: Any) -> Floats:
+    return np.array([_number(item) for item in items.ravel()]).reshape(items.shape)
 
 
 def _number(item: Any) -> float:

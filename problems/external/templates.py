@@ -61,7 +61,12 @@ class FileTemplate(Template):
     def __init__(self, content: bytes, where: str, delimiters: Sequence[str]) -> None:
         self.content = content
         self._codec = (_WIDE_ENCODINGS.get(content[:2], "utf-8"), "surrogateescape")
-        super().__init__(content.decode(*self._codec), where, delimiters)
+        try:
+            text = content.decode(*self._codec)
+            text.encode(*self._codec)
+        except UnicodeError:
+            raise ValueError(f"{where} begins as UTF-16 does, but is damaged.") from None
+        super().__init__(text, where, delimiters)
 
     def fill_bytes(self, values: Mapping[str, Any]) -> bytes:
         return self.fill(values).encode(*self._codec)

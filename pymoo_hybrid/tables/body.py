@@ -158,9 +158,9 @@ class Body:
         """A row without any number."""
         table = self.table
         if not (table.is_spaced or has_text_among_numbers(table, row)):  # labels, and gaps
-            below = self._after(row.at)
+            following = self._after(row.at)
             is_remark = len(row.cells) == 1 and (is_prose(row.first) or SUMMARY.match(row.first))
-            is_title = row.filled == row.cells[:1] and below is not None and below.is_words
+            is_title = row.filled == row.cells[:1] and following is not None and following.is_words
             return self._rows_resume(row) or not (is_remark or is_title or self._is_apart(row))
         if self._is_apart(row) or any(row.cells == above.cells for above in self.above):
             return False

@@ -106,9 +106,10 @@ def _one_number_or_cells(table: Table, above: int | None, decimal: str | None) -
     if table.delimiter == "," and decimal == ".":
         return table
     heading = [] if above is None else lines.cells(above, table.delimiter)
-    if table.delimiter == "," and len(heading) < 2 and at and lines.is_comment(at - 1):
-        named = lines.texts[at - 1].lstrip("".join(lines.marks) + " ")
-        heading = heading if is_prose(named) else split(named, ",")
+    nearest = next(lines.written(at - 1, -1, -1), at)
+    if table.delimiter == "," and lines.is_comment(nearest):
+        named = lines.texts[nearest].lstrip("".join(lines.marks) + " ")
+        heading = heading if is_prose(named) or above == nearest - 1 else split(named, ",")
     rows = [lines.row(x, table.delimiter) for x in islice(lines.below(at), SAMPLE_ROWS)]
     rows = [row for row in rows if TEXT not in row.kinds]
     if len(heading) > 1 or not all(is_number(lines.texts[row.at].strip()) for row in rows):

@@ -156,10 +156,10 @@ def _name_past_remark(table: Table, above: list[int]) -> bool:
         return False
     between, text = table.row(above[0]), table.lines.texts[above[1]]
     if table.is_spaced or (table.delimiter == "\t" and '"' in text):
-        names = QUOTED.findall(text)
-        if len(names) == table.width:
-            table.headings, table.head = names, [above[1]]
-        return len(names) == table.width
+        quoted = QUOTED.findall(text)
+        if len(quoted) == table.width:
+            table.headings, table.head = quoted, [above[1]]
+        return len(quoted) == table.width
     names = names_in(table, above[1])
     if len(between.filled) > 1 or not names or any(map(is_number, names)):
         return False

@@ -1,11 +1,13 @@
 """One column of a solver's output, by its heading or its position."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
+from .body import has_measurements
 from .bulk import LONG, parsed_by_pandas
 from .cells import NUMBER, TEXT, is_spoilt, is_text, number
 from .choosing import Block, chosen, listing, offered, starts_again
@@ -30,27 +32,38 @@ def find_column(
     decimal = None if isinstance(column, str) or column in (0, -1) else "."
     skim = after is None or isinstance(column, str)
     found = [table for table in find_tables(lines, decimal, skim=skim) if table.numeric]
-    select = _by_heading if isinstance(column, str) else _by_position
-    offers = offered(found, after, block, lambda tables: select(tables, column))
+    select = partial(_by_heading if isinstance(column, str) else _by_position, column)
+    offers = offered(found, after, block, select)
     if not offers:
         raise TableError(_why_none(found, column, after))
+    warning = None
     if block is not None:
-        tables, warning = chosen(offers, block), None
+        tables = chosen(offers, block)
     else:
         tables = offers[-1] if after is not None else _first_with_numbers(offers)
-        doubt = None if tables[0].is_spaced else tables[0].doubt
-        warning = doubt and f"Line {doubt.line} is read in one of two ways. {doubt}"
+        line = lines.numbers[tables[0].start]
         if len(offers) > 1 or starts_again(tables):
-            every = listing(offered(found, after, "all", lambda tables: select(tables, column)))
+            every = listing(offered(found, after, "all", select))
             warning = (
-                f"The table at line {lines.numbers[tables[0].start]} is read. Pass block= "
-                f"(a position, 'last' or 'all') to choose among {every}"
+                f"The table at line {line} is read. Pass block= (a position, 'last' or 'all') "
+                f"to choose among {every}"
             )
+        elif tables[0].doubt and not tables[0].is_spaced:
+            warning = f"The table at line {line} can be read in two ways. {tables[0].doubt}"
+        elif after is None and any(_is_passed_over(x, tables[0], column) for x in found):
+            warning = f"The table at line {line} is read, not the single row of numbers above it."
     columns = [_cells(table, _place(table, column)) for table in tables]
     return columns[0] if len(columns) == 1 else list(chain(*columns)), warning
 
 
-def _by_heading(tables: Sequence[Table], heading: Any) -> list[Table]:
+def _is_passed_over(other: Table, table: Table, column: str | int) -> bool:
+    """Whether a line that was taken for a preamble could have been the result."""
+    is_wide_enough = isinstance(column, int) and -other.width <= column < other.width
+    is_above = other.start < table.start and TEXT not in other.kinds
+    return is_wide_enough and is_above and has_measurements(other.sample())
+
+
+def _by_heading(heading: Any, tables: Sequence[Table]) -> list[Table]:
     fitting = [table for table in tables if _may_have_names(table) and _places(table, heading)]
     best = set(best_of(fitting))
     named = {x for x in fitting if not x.is_labelled and places_of(heading, x.headings or [])}
@@ -61,7 +74,7 @@ def _may_have_names(table: Table) -> bool:
     return bool(table.headings) or not table.is_labelled or len(table.rows) > 1
 
 
-def _by_position(tables: Sequence[Table], position: Any) -> list[Table]:
+def _by_position(position: Any, tables: Sequence[Table]) -> list[Table]:
     """The tables that are wide enough. Lines of text count only if they have a number there."""
     wide = [table for table in tables if -table.width <= position < table.width]
     if any(map(is_plainly_table, tables)):

@@ -197,3 +197,28 @@ def test_known_tables_come_back_from_among_other_text(save, preamble, blocks, fo
         assert list(read_table(path, block=step)[["x", "y"]].itertuples(index=False)) == block
         assert column(path, 2, after=f"Step {step}") == [y for _, y in block]
     assert column(path, "x", block="all") == [x for block in blocks for x, _ in block]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x\n#DIV/0!\n1.5\n2.5\n",
+        "x\n0.5\n12 kN\n2.5\n",
+        "name,x\nleft,0.5\nmiddle,oops\nright,2.5\n",
+        "name x\nleft 0.5\nmiddle\nright 2.5\n",
+        "name x y\nleft 0.5\nmiddle 1.5 2.5\nright 2.5 3.5\n",
+    ],
+)
+def test_a_damaged_row_does_not_cut_a_table_in_two(save, text):
+    with pytest.raises(TableError, match=r"line [23]: "):
+        read_table(save(text))
+
+
+def test_a_table_below_a_long_log(save):
+    log = "".join(f"Time = {i}\nresidual = 0.{i}, sweeps 3\n\n" for i in range(60))
+    assert column(save(f"{log}x y\n1 2.5\n2 3.5\n"), 1) == [2.5, 3.5]
+
+
+def test_a_value_above_a_table_is_passed_over_with_a_warning(save):
+    with pytest.warns(UserWarning, match="single row"):
+        assert column(save("6.99\nx y\n1 2.5\n2 3.5\n"), 0) == [1, 2]

@@ -133,11 +133,27 @@ def read_document(path: Path) -> Section:
         raise StudyError(f"{path} is over {_MOST_BYTES // 10**6} MB, too large for a study file.")
     try:
         text = re.sub(r"\r\n?", "\n", _decode(path))
-        return Section(tomllib.loads(text), path, text)
+        top = Section(tomllib.loads(text), path, text)
+        _refuse_huge_numbers(top.values, top)
     except UnicodeError:
         raise StudyError(f"{path} is in no encoding that can be told. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise StudyError(f"{path} is not valid TOML: {error}.{_advice(error, text)}") from None
+    except (ValueError, RecursionError):  # Python's own limits
+        raise StudyError(f"{path} has too long a number, or too many nested brackets.") from None
+    return top
+
+
+def _refuse_huge_numbers(value: Any, place: Section) -> None:
+    """TOML's whole numbers have no limit in Python, but most become floats."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            _refuse_huge_numbers(item, replace(place, keys=(*place.keys, key)))
+    elif isinstance(value, list):
+        for item in value:
+            _refuse_huge_numbers(item, place)
+    elif isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise place.error("The number is too large.")
 
 
 def _advice(error: tomllib.TOMLDecodeError, text: str) -> str:

@@ -191,3 +191,10 @@ def test_output_past_the_limit_is_refused(tmp_path):
 def test_bad_readers(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_damaged_files_are_refused_by_name(read):
+    with pytest.raises(ValueError, match="deck begins as UTF-16"):
+        FileTemplate("{{x}}".encode("utf-16")[:-1], "deck", BRACES)
+    with pytest.raises(ValueError, match="too many brackets"):
+        read(FromJSON(), "[" * 100_000)
