@@ -28,7 +28,7 @@ MAX_DERIVATIVES = 1e6
 # Errors below this share of the spread count as equal, so that exact fits cannot sway a mean.
 FLOOR = 1e-3
 COVERAGE_ROWS = 40, 100, 200
-PEER_ROWS = 100  # the Gaussian process is slow on more
+PEER_ROWS = 40  # the Gaussian process is slow on more
 
 
 def gaussian_process(x: np.ndarray, y: np.ndarray) -> Any:
@@ -170,7 +170,7 @@ def coverage(bench: Bench) -> None:
         measure_bars,
         name=error_bars.names(),
         rows=COVERAGE_ROWS,
-        seed=bench.seeds(5),
+        seed=bench.seeds(3),
         model=["PolynomialRBF", "PolynomialRBF, published", "Gaussian process"],
     )
     own, published, peer = (runs[runs["model"] == model] for model in runs["model"].unique())
@@ -185,7 +185,7 @@ def coverage(bench: Bench) -> None:
     show(f"{title} used in the tuning", table[tuned], 2, key="coverage-tuning")
     fits = own.groupby("rows")["held"].quantile([0.1, 0.5, 0.9]).unstack()
     fits.columns = ["lowest tenth", "median", "highest tenth"]
-    show("Percent held by single fits", fits, 2, key="coverage-fits")
+    show("Percent held by single fits", fits.round(), 2, key="coverage-fits")
 
     runs = bench.run(measure_repeats, designs=(10, 40), repeats=(2, 5), seed=bench.seeds(10))
     means = runs.drop(columns="seed").groupby(["designs", "repeats"]).mean()

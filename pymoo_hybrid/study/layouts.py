@@ -42,6 +42,8 @@ class Layout:
         Facts about each evaluation, such as its number and its duration.
     interfaces : tuple of str
         Those of the records that name the model which was evaluated.
+    in_order : bool
+        False if the columns have been rearranged, so that their places tell nothing.
     """
 
     kind: str
@@ -50,6 +52,7 @@ class Layout:
     responses: tuple[str, ...] = ()
     records: tuple[str, ...] = ()
     interfaces: tuple[str, ...] = ()
+    in_order: bool = True
 
     def with_responses(self, headings: Collection[object]) -> Self:
         """Given that these are responses, and so all that follow them."""
@@ -77,8 +80,11 @@ def recognise(table: pd.DataFrame, path: Path) -> Layout | None:
 
 
 def _ours(table: pd.DataFrame, path: Path) -> Layout | None:
-    # Where a user's name is one of ours, ours has gained underscores.
-    by_stem = {heading.rstrip("_"): heading for heading in sorted(table.columns, key=len)}
+    # Where a user's name is one of ours, ours has gained underscores. Our own case wins.
+    by_stem = {
+        heading.rstrip("_").casefold(): heading for heading in sorted(table.columns, key=len)
+    }
+    by_stem |= {heading.rstrip("_"): heading for heading in sorted(table.columns, key=len)}
     records = {name: by_stem[name] for name in _OUR_RECORDS if name in by_stem}
     if len(records) < _FEWEST_RECORDS or not {"violation", "attempts"} & set(records):
         return None
@@ -88,6 +94,9 @@ def _ours(table: pd.DataFrame, path: Path) -> Layout | None:
     )
     if variables := _journalled_variables(others, path):
         return layout.with_variables(variables)
+    places = [list(table.columns).index(heading) for heading in records.values()]
+    if places != sorted(places):
+        return replace(layout, in_order=False)
     if "failure" in records and (failed := table[records["failure"]].notna()).any():
         # A failed evaluation has its variables and no objective.
         for k, heading in enumerate(others):

@@ -146,7 +146,7 @@ class PolynomialRBF(Surrogate):
             The designs to predict.
         return_std : bool, default False
             Also give deviations, of which 1.96 should hold 95% of new rows. They are calibrated
-            on held-out rows at the first call, which takes about as long as the fit.
+            on held-out rows at the first call, which costs one or two fits.
         include_noise : bool, default None
             True gives the deviation of a single new row, and False that of the noise-free
             response. None gives the first, except at a design that the table repeats: there it

@@ -146,3 +146,12 @@ def test_rows_of_several_models_are_not_pooled_unasked(capsys):
     write("%eval_id interface a b obj_fn", interface=["coarse", "fine"] * 15)
     assert "--inputs interface a b" in fit(capsys, "obj_fn")
     assert fit(capsys, "obj_fn", "--ignore", "interface") == "a, b"
+
+
+def test_a_table_that_was_edited_is_still_recognised(capsys):
+    write(f"evaluation a b mass sag {RECORDS}")
+    table = read_table("runs.txt")
+    table.rename(columns=str.upper).to_csv("runs.txt", index=False)
+    assert fit(capsys, "mass") == "A, B"
+    table.iloc[:, ::-1].to_csv("runs.txt", index=False)
+    assert "rearranged. Name its variables with --inputs" in fit(capsys, "mass")

@@ -29,6 +29,10 @@ def choose_variables(
     new: pd.DataFrame | None,
 ) -> tuple[list[Input], dict[Heading, str]]:
     """As `choose_inputs`, among the variables. Says what the table is, or stops if in doubt."""
+    if not layout.in_order:
+        raise StudyError(
+            f"This is {layout.kind}, with its columns rearranged. Name its variables with --inputs."
+        )
     layout, dismissed = layout.with_responses(targets), headings_of(table, ignored)
     candidates = layout.variables + layout.undecided
     if not candidates or set(targets) & set(candidates):
