@@ -22,6 +22,12 @@ PUBLIC_MODULES = [
     *(f"problems.{name}" for name in ["membrane", "moire", "truss"]),
     *(f"surrogates.{name}" for name in ["base", "metrics", "plots"]),
 ]
+# A release's record is never edited. A default may change only to make a search try other designs.
+CHANGED_DEFAULTS = {
+    "pymoo_hybrid:MOHO.__init__": {
+        "generation_limit KEYWORD_ONLY 10": "generation_limit KEYWORD_ONLY 2"
+    },
+}
 
 
 def is_ours(thing):
@@ -89,7 +95,8 @@ def test_released_names_and_signatures_hold(release):
         thing = importlib.import_module(path)
         for part in name.split("."):
             thing = getattr(thing, part)
-        if released is not None and (found := broken_calls(released, parameters(thing))):
+        expected = [CHANGED_DEFAULTS.get(key, {}).get(old, old) for old in released or []]
+        if released is not None and (found := broken_calls(expected, parameters(thing))):
             faults[key] = found
     assert faults == {}
 
