@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 
 from ...harness import Bench
 from ..verdicts import save_figure
-from .runs import TRUSSES, in_analyses, in_iterations
+from .runs import TRUSSES, in_analyses
 
 
 def draw(bench: Bench) -> None:
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     for ax, truss in zip(figure.subplots(1, len(TRUSSES)), TRUSSES, strict=True):
-        _convergence(ax, truss, in_analyses(bench, truss), in_iterations(bench, truss))
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        _convergence(ax, truss, in_analyses(bench, truss))
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     save_figure(figure, "degertekin-convergence")
 
     figure = Figure(figsize=(9, 5), layout="constrained")
@@ -28,15 +28,14 @@ def draw(bench: Bench) -> None:
     save_figure(figure, "degertekin-areas")
 
 
-def _convergence(ax: Axes, truss: str, runs: dict[str, pd.DataFrame], long: pd.DataFrame) -> None:
+def _convergence(ax: Axes, truss: str, runs: dict[str, pd.DataFrame]) -> None:
     for form, table in runs.items():
         best = _best(table)
         ax.plot(
             best.analyses_by_iteration, best.weights_by_iteration / 1e3, label=form.capitalize()
         )
-    ax.plot(_best(long).weights_by_iteration / 1e3, "C0--", label="Published, by iterations")
     ax.plot(TRUSSES[truss].analyses, TRUSSES[truss].best / 1e3, "k*", ms=10, label="Paper")
-    ax.set(title=truss, xlabel="Analyses, or iterations", ylabel="Weight (t)", yscale="log")
+    ax.set(title=truss, xlabel="Analyses", ylabel="Weight (t)", yscale="log")
 
 
 def _best(runs: pd.DataFrame) -> pd.Series:

@@ -22,9 +22,9 @@ class Truss(NamedTuple):
     ----------
     analyses : those of the paper's best run.
     tolerance : the excess over a printed weight that still reproduces it.
-    seeds : their number for each form.
+    seeds : their number for each form. With none, a form runs only if `--seeds` is given.
     default_analyses : the default form's budget. Each of its analyses gives sensitivities.
-    iterations : the memory size, iterations and number of seeds of the runs counted in iterations.
+    cut_to : the budget of the paper's forms, where it is less than the paper's.
     """
 
     problem: str
@@ -37,30 +37,32 @@ class Truss(NamedTuple):
     tolerance: float
     seeds: dict[str, int]
     default_analyses: int
-    iterations: tuple[int, int, int]
+    cut_to: int | None = None
+
+    @property
+    def budget(self) -> int:
+        return self.cut_to or self.analyses
 
 
 TRUSSES = {
     "200-bar": Truss(
         *("Truss200", 2, 12_483.339, 12_483.791, 12_484.135, 0.3144, 5_637),
         tolerance=0.10,
-        seeds={"published": 10, "amended": 10, "default": 1},
+        seeds={"published": 5, "amended": 10, "default": 1},
         default_analyses=500,
-        iterations=(50, 5_637, 3),
     ),
     "1938-bar": Truss(
         *("Tower1938", 4, 98_822.0, 98_832.0, 98_860.0, 19.8, 7_529),
         tolerance=0.03,
-        seeds={"published": 1, "amended": 6, "default": 1},
+        seeds={"published": 1, "amended": 1, "default": 0},
         default_analyses=80,
-        iterations=(POP_SIZE, 1_000, 1),
     ),
     "3586-bar": Truss(
         *("Tower3586", 6, 323_175.0, 323_287.0, 323_722.0, 158.0, 10_997),
         tolerance=0.03,
-        seeds={"published": 1, "amended": 1, "default": 1},
+        seeds={"published": 1, "amended": 1, "default": 0},
         default_analyses=80,
-        iterations=(POP_SIZE, 1_000, 1),
+        cut_to=2_000,
     ),
 }
 
@@ -88,18 +90,13 @@ def size(truss: str, form: str, pop_size: int, limit: tuple[str, int], seed: int
 
 
 def in_analyses(bench: Bench, truss: str) -> dict[str, pd.DataFrame]:
-    """Each form's runs within the paper's number of analyses."""
+    """Each form's runs within its number of analyses."""
     case, runs = TRUSSES[truss], {}
     for form, n_seeds in case.seeds.items():
-        budget = case.default_analyses if form == "default" else case.analyses
-        runs[form] = run(bench, truss, form, POP_SIZE, ("n_eval", budget), n_seeds)
+        budget = case.default_analyses if form == "default" else case.budget
+        if bench.seeds(n_seeds):
+            runs[form] = run(bench, truss, form, POP_SIZE, ("n_eval", budget), n_seeds)
     return runs
-
-
-def in_iterations(bench: Bench, truss: str) -> pd.DataFrame:
-    """The published form's runs of a number of iterations. pymoo counts the start as one more."""
-    pop_size, iterations, n_seeds = TRUSSES[truss].iterations
-    return run(bench, truss, "published", pop_size, ("n_gen", iterations + 1), n_seeds)
 
 
 def run(

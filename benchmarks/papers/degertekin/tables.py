@@ -9,7 +9,7 @@ import problems
 
 from ...harness import Bench
 from ..verdicts import judged, show_verdicts, untried
-from .runs import POP_SIZE, TRUSSES, in_analyses, in_iterations, run
+from .runs import POP_SIZE, TRUSSES, in_analyses, run
 
 # Table 1. Memory size: weight in kg, analyses.
 MEMORY_SIZES = {
@@ -20,6 +20,7 @@ MEMORY_SIZES = {
     500: (12_483.339, 5_637),
     1000: (12_484.054, 6_373),
 }
+BEST_SIZE = 500
 # Figure 3 starts from 16 times 12,490 kg, and falls by 150,000 kg in 400 analyses.
 EARLY_ANALYSES, EARLY_WEIGHT = 400, 50_000.0
 # Sections 4.4 and 4.5: the first group of each tower's lowest segment.
@@ -44,25 +45,25 @@ class Weight(NamedTuple):
 
 
 def weights(bench: Bench, truss: str) -> None:
-    case, runs, long = TRUSSES[truss], in_analyses(bench, truss), in_iterations(bench, truss)
-    rows = [*_statistics(truss, runs), _iterations_row(truss, runs, long), *_claims(truss, runs)]
+    case, runs = TRUSSES[truss], in_analyses(bench, truss)
+    rows = [*_statistics(truss, runs), *_claims(truss, runs)]
     if truss in LOWEST_SEGMENT:
         rows.append(_lowest_segment(truss, runs))
     else:
-        rows += _early_fall(truss, runs, long)
+        rows.append(_early_fall(truss, runs))
     rivals = "they are defined in other papers, or are commercial"
     rows.append(untried("The rival optimisers", "all heavier", rivals))
     seeds = ", ".join(f"{len(table)} {form}" for form, table in runs.items())
-    title = (
-        f"Table {case.table}: the {truss} truss in {case.analyses:,} analyses, the default in "
-        f"{case.default_analyses}. Seeds: {seeds}, {len(long)} in iterations"
-    )
+    if "default" in runs:
+        seeds += f", which has {case.default_analyses} analyses"
+    title = f"Table {case.table}: the {truss} truss in {case.budget:,} analyses. Seeds: {seeds}"
     show_verdicts(title, rows, f"degertekin-{truss}")
 
 
 def memory_sizes(bench: Bench) -> None:
     rows = []
-    for pop_size, (printed, budget) in MEMORY_SIZES.items():
+    for pop_size in MEMORY_SIZES if bench.n_seeds else [BEST_SIZE]:
+        printed, budget = MEMORY_SIZES[pop_size]
         forms, limit = ("published", "amended"), ("n_eval", budget)
         runs = {form: run(bench, "200-bar", form, pop_size, limit, 1) for form in forms}
         why = f"these analyses pay for {runs['amended'].iterations.median():.0f} iterations"
@@ -99,19 +100,25 @@ def _statistics(truss: str, runs: Runs) -> list[Row]:
     return [*rows, judged(name, case.deviation, spreads, lambda kg: kg <= 2 * case.deviation, why)]
 
 
-def _iterations_row(truss: str, runs: Runs, long: pd.DataFrame) -> Row:
-    """The paper's count read as iterations, in as many of them as we ran."""
-    case = TRUSSES[truss]
-    pop_size, iterations, _ = case.iterations
+def in_iterations(bench: Bench) -> None:
+    """The paper's counts read as iterations. pymoo counts the start as one more."""
+    truss, pop_size = "200-bar", 50
+    iterations = TRUSSES[truss].analyses
+    long = run(bench, truss, "published", pop_size, ("n_gen", iterations + 1), 1)
     name = (
         f"Median (kg) after {iterations:,} iterations of {pop_size} designs, "
         f"which take {long.analyses.median():,.0f} analyses"
     )
     halfway = np.median([history[len(history) // 2] for history in long.weights_by_iteration])
     why = f"it is still falling, from {halfway:,.0f} kg at half as many"
-    if iterations < case.analyses:
-        why += f"; the run is cut from {case.analyses:,} iterations"
-    return _weight_row(truss, name, case.mean, {"published": long.weight.median()}, why)
+    early = np.median([history[EARLY_ANALYSES] for history in long.weights_by_iteration])
+    early_name = f"Figure 3: weight (kg) after {EARLY_ANALYSES} iterations"
+    rows = [
+        _weight_row(truss, early_name, EARLY_WEIGHT, {"published": early}, ""),
+        _weight_row(truss, name, TRUSSES[truss].mean, {"published": long.weight.median()}, why),
+    ]
+    title = f"The {truss} truss, counted in iterations. Seeds: {len(long)}"
+    show_verdicts(title, rows, "degertekin-iterations")
 
 
 def _claims(truss: str, runs: Runs) -> list[Row]:
@@ -129,18 +136,14 @@ def _late_fall(history: np.ndarray) -> float:
     return 1 - history[-1] / history[len(history) // 2]
 
 
-def _early_fall(truss: str, runs: Runs, long: pd.DataFrame) -> list[Row]:
+def _early_fall(truss: str, runs: Runs) -> Row:
     def early(one: Any) -> float:
         return one.weights_by_iteration[one.analyses_by_iteration <= EARLY_ANALYSES][-1]
 
     ours = {form: np.median([*map(early, table.itertuples())]) for form, table in runs.items()}
-    later = np.median([history[EARLY_ANALYSES] for history in long.weights_by_iteration])
-    name = f"Figure 3: weight (kg) after {EARLY_ANALYSES}"
+    name = f"Figure 3: weight (kg) after {EARLY_ANALYSES} analyses"
     why = f"an iteration of {POP_SIZE} designs takes {_cost(runs['published']):.0f} analyses"
-    return [
-        _weight_row(truss, f"{name} analyses", EARLY_WEIGHT, ours, why),
-        _weight_row(truss, f"{name} iterations", EARLY_WEIGHT, {"published": later}, ""),
-    ]
+    return _weight_row(truss, name, EARLY_WEIGHT, ours, why)
 
 
 def _cost(runs: pd.DataFrame) -> float:
@@ -155,6 +158,6 @@ def _lowest_segment(truss: str, runs: Runs) -> Row:
         return groups[LOWEST_SEGMENT[truss] - 1 :].sum() / groups.sum()
 
     shares = {form: share(table) for form, table in runs.items()}
-    why = f"the lightest design that we know has {shares['default']:.2f}"
+    why = f"the amended design has {shares['amended']:.2f}"
     name = "The lowest segment's share of the weight"
     return judged(name, "almost 0.5", shares, lambda share: abs(share - 0.5) <= 0.05, why)

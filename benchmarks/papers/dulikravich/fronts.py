@@ -24,7 +24,8 @@ from .spea import spea
 ZDT = [f"ZDT{number}" for number in range(1, 7)]
 BINARY = "ZDT5"
 BUDGET, SUITE_BUDGET = 25_000, 5000
-FEW_SEEDS = 3
+# Their true fronts have closed forms. Those of the rest of the suite take minutes to trace.
+ANALYTIC = [name for name in moho.SUITE if name.startswith(("zdt", "dtlz", "wfg"))]
 
 
 class Cover(NamedTuple):
@@ -56,14 +57,13 @@ def zdt_run(problem: str, method: str, budget: int, seed: int) -> dict[str, Any]
 
 
 def zdt(bench: Bench) -> None:
-    seeds = bench.seeds(10)
-    few = seeds[: bench.n_seeds or FEW_SEEDS]
+    seeds, few = bench.seeds(3), bench.seeds(1)
     runs = pd.concat(
         bench.resume(zdt_run, problem=problems, method=methods, budget=[BUDGET], seed=some)
         for problems, methods, some in (
             (ZDT[:3], ["published", "NSGA-II"], seeds),
             (ZDT[3:], ["published", "NSGA-II"], few),
-            (ZDT, ["default", "SPEA"], few),
+            (ZDT, ["SPEA", "default"], few),
         )
     )
     fronts = runs.groupby(["problem", "method"])["F"].agg(list)
@@ -94,9 +94,8 @@ def _cover(fronts: pd.Series, ours: str, theirs: str) -> Cover:
 
 def _verdicts(fronts: pd.Series) -> list[dict[str, Any]]:
     def row(name: str) -> dict[str, Any]:
-        covers = {form: _cover(fronts[name], form, "SPEA") for form in ("published", "default")}
-        ahead = name != BINARY
-        runs = fronts[name]
+        runs, ahead = fronts[name], name != BINARY
+        covers = {form: _cover(runs, form, "SPEA") for form in FORMS if form in runs}
         wins = [Coverage(B)(A) > Coverage(A)(B) for A in runs["published"] for B in runs["SPEA"]]
         return judged(
             f"{name}, Fig. 7",
@@ -152,22 +151,23 @@ def suite_run(problem: str, method: str, budget: int, seed: int) -> dict[str, An
 
 
 def suite(bench: Bench) -> None:
-    seeds, methods = bench.seeds(FEW_SEEDS), ["published", *moho.PEERS]
+    seeds, methods = bench.seeds(1), ["published", *moho.PEERS]
+    problems = list(moho.SUITE) if bench.n_seeds else ANALYTIC
     runs = bench.resume(
-        suite_run, seed=seeds, problem=moho.SUITE, method=methods, budget=[SUITE_BUDGET]
+        suite_run, seed=seeds, problem=problems, method=methods, budget=[SUITE_BUDGET]
     )
     runs["score"] = list(map(moho.igd_plus, runs["problem"], runs["F"]))
     medians = runs.groupby(["problem", "method"])["score"].median().unstack()
     ratios = medians["published"] / medians[moho.PEERS].min(axis=1)
     row = {
         "Geometric mean": geometric_mean(ratios),
-        "Held-out problems only": geometric_mean(ratios[list(moho.HELD_OUT)]),
+        "Held-out problems only": geometric_mean(ratios[ratios.index.isin(list(moho.HELD_OUT))]),
         "Ahead on": f"{(ratios < 1).sum()} of {len(ratios)}",
         "Worst problem": f"{ratios.max():.2g} ({ratios.idxmax()})",
     }
     title = f"IGD+ over the better of NSGA-II's and SPEA2's at {SUITE_BUDGET:,} evaluations"
     table = pd.DataFrame([row], index=["Published"])
-    show(f"{title}, medians of {len(seeds)} seeds", table, key="dulikravich-suite")
+    show(f"{title}. Seeds: {len(seeds)}", table, key="dulikravich-suite")
 
 
 PARTS = {"zdt": zdt, "suite": suite}

@@ -31,8 +31,12 @@ def spea2(parents: Parents, count: int) -> Floats:
         U = parents.crossed(*(pool.U[_winners(fitness, count, rng)] for _ in mates))
     if parents.mutation is not None:
         return parents.mutated(U)
-    bits = to_gray_code(U, space)
-    return from_gray_code(bits ^ (rng.random(bits.shape) < 1 / max(bits.shape[1], 2)), space)
+    return from_gray_code(flipped(to_gray_code(U, space), rng), space)
+
+
+def flipped(bits: Mask, rng: np.random.Generator) -> Mask:
+    """Bit mutation, of one bit a string on average."""
+    return bits ^ (rng.random(bits.shape) < 1 / max(bits.shape[1], 2))
 
 
 class MOPSO:
@@ -109,13 +113,21 @@ def to_gray_code(U: Floats, space: SearchSpace) -> Mask:
     """Each design as a string of bits, in which neighbouring values differ by one bit."""
     widths, variable, place = _layout(space)
     cells = (U.clip(0, 1 - 1e-15) * 2.0**widths).astype(np.int64)
-    return (cells ^ (cells >> 1))[:, variable] >> (widths[variable] - place) & 1 == 1
+    return _gray(cells)[:, variable] >> (widths[variable] - place) & 1 == 1
 
 
 def from_gray_code(bits: Mask, space: SearchSpace) -> Floats:
     """The middle of the cell that each string of bits stands for."""
     widths, variable, place = _layout(space)
     cells = np.add.reduceat(bits << (widths[variable] - place), widths.cumsum() - widths, axis=1)
+    return (_from_gray(cells) + 0.5) / 2.0**widths
+
+
+def _gray(numbers: Indices) -> Indices:
+    return numbers ^ (numbers >> 1)
+
+
+def _from_gray(codes: Indices) -> Indices:
     for shift in (1, 2, 4, 8, 16, 32):
-        cells ^= cells >> shift
-    return (cells + 0.5) / 2.0**widths
+        codes = codes ^ (codes >> shift)
+    return codes
