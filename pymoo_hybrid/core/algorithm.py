@@ -25,7 +25,7 @@ from .driver import Driver, S
 from .ledger import Ledger
 from .points import Points, Search
 from .repair import refuse_permutations
-from .result import HybridResult, loose_equality, worst_constraint
+from .result import HybridResult, describe_noise, loose_equality, worst_constraint
 from .space import SearchSpace
 from .termination import default_termination
 from .warm_start import implied_vtype, read_warm_start
@@ -36,10 +36,11 @@ _VIEWS = "opt", "pop", "_shown"
 
 
 class Options(TypedDict, total=False):
-    """The options of every algorithm: `sampling`, `repair`, and those of pymoo's `Algorithm`."""
+    """The options of every algorithm: three of ours, and those of pymoo's `Algorithm`."""
 
     sampling: Any
     repair: Repair | None
+    stop_when_converged: bool
     termination: Any
     output: Any
     display: Any
@@ -77,6 +78,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         refuse_unknown(options, self._option_names(), type(self).__name__)
         self.sampling = options.pop("sampling", None)
         self.repair = options.pop("repair", None)
+        self.stop_when_converged = options.pop("stop_when_converged", False)
         super().__init__(**options)
         self.message: str | None = None
 
@@ -93,7 +95,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
 
     def _answer(self, context: Context, state: S | None) -> Points:
         """The designs to return if the run ended now, perhaps in the middle of a cycle."""
-        return context.ledger.unbeaten()
+        return context.ledger.unbeaten() if state is None else state.answer(context)
 
     def setup(
         self, problem: Problem, verbose: bool = False, progress: bool = False, **options: Any
@@ -227,6 +229,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
                 reason = "Every possible design has been evaluated."
             elif idle == _IDLE_CYCLES_TO_STOP:
                 reason = "The search has converged: it finds no new design."
+            elif self.stop_when_converged and self._has_converged():
+                reason = "The search has converged: further evaluations are unlikely to gain."
             if reason:
                 self._stop(reason)
                 return
@@ -259,6 +263,10 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
                 raise ValueError("Evaluate designs before you add them to algorithm.pop.")
             self._driver.enter(given.known.take(np.flatnonzero(context.novel(given.U))))
             self._forget_views()
+
+    def _has_converged(self) -> bool:
+        state = self._driver.state
+        return state is not None and state.has_converged(self._driver.context)
 
     def _stop(self, reason: str) -> None:
         self.message = reason
@@ -302,6 +310,11 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         result = HybridResult(super().result(), context.ledger, context.notes)
         result.success = self.opt is not None and bool(self.opt[0].feas)
         result.message = self._reason_for_ending()
+        result.converged = result.success and (self.message is not None or self._has_converged())
+        state = self._driver.state
+        if result.success and state is not None and (estimate := state.estimate(context)):
+            result.F_estimate, result.F_std = estimate.F, estimate.std
+            result.message += f" {describe_noise(estimate)}"
         if self.opt is not None and not result.success:
             if self.opt[0].cv == float("inf"):
                 result.opt = result.X = result.F = result.CV = result.G = result.H = None

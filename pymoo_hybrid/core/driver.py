@@ -11,9 +11,19 @@ from pymoo.core.population import Population
 from threadpoolctl import ThreadpoolController
 
 from .context import Context
+from .convergence import PATIENCE_PER_VARIABLE, has_stalled
 from .ledger import Entries
 from .order import Order
 from .points import Points, Search
+from .types import Floats
+
+
+class Estimate(NamedTuple):
+    """An answer's objectives with noise averaged out, their error, and one result's scatter."""
+
+    F: Floats
+    std: Floats
+    noise: Floats
 
 
 @dataclass(eq=False)
@@ -21,6 +31,19 @@ class State:
     """All that a method remembers between cycles, as plain data. Methods add their own fields."""
 
     population: Points
+
+    def answer(self, context: Context) -> Points:
+        """The designs to return if the run ended now, perhaps in the middle of a cycle."""
+        return context.ledger.unbeaten()
+
+    def estimate(self, context: Context) -> Estimate | None:
+        """The answer's true objectives, if the method has found that results scatter."""
+        return None
+
+    def has_converged(self, context: Context) -> bool:
+        """Whether further evaluations are unlikely to gain."""
+        patience = max(PATIENCE_PER_VARIABLE * context.space.dim, len(context.ledger) // 2)
+        return context.problem.n_obj == 1 and has_stalled(context.ledger, patience)
 
 
 @dataclass(eq=False)

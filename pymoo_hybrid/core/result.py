@@ -9,6 +9,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 
+from .driver import Estimate
 from .ledger import GIVEN, Entries, Ledger
 from .outcomes import EQUALITY_TOLERANCE
 from .ranking import non_dominated, unbeaten
@@ -29,9 +30,15 @@ class HybridResult(Result):
     Attributes
     ----------
     choice : for `AutoHybrid`, the searches that it chose and why.
+    converged : whether further evaluations are unlikely to gain. It proves no global minimum.
+    F_estimate, F_std : under noise, where `F` is only one draw, the answer's true objectives as a
+        model estimates them, and the standard deviation of that. Otherwise None.
     """
 
     choice: str | None = None
+    converged: bool = False
+    F_estimate: Floats | None = None
+    F_std: Floats | None = None
 
     def __init__(self, result: Result, ledger: Ledger, notes: list[dict[str, Any]]) -> None:
         self.__dict__.update(vars(result))
@@ -132,6 +139,15 @@ def loose_equality(answer: Individual, ledger: Ledger) -> str | None:
             f"{largest[index]:.3g}: scale H so that its values are of order 1."
         )
     return None
+
+
+def describe_noise(estimate: Estimate) -> str:
+    """A sentence for the message of a run under noise."""
+    noise = " and ".join(f"{size:.2g}" for size in np.atleast_2d(estimate.noise).mean(axis=0))
+    return (
+        f"The results scatter, with a standard deviation of about {noise}. Because of this noise "
+        "a model chose the answer: F is one draw, and F_estimate and F_std give its true value."
+    )
 
 
 def worst_constraint(individual: Individual) -> str:

@@ -13,6 +13,9 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from .types import Floats, Immutable, Mask, objects
 
+WIDE_RATIO = 10.0
+"""The ratio of a variable's bounds from which its logarithm is worth a trial."""
+
 
 class _Variable(NamedTuple):
     name: str
@@ -36,6 +39,8 @@ class SearchSpace(Immutable):
     dim : the number of free variables.
     size : the number of distinct designs, infinite if any free variable is real.
     logarithmic : the free variables that `problem.log_scale` marks, if it exists.
+    wide : the other free variables of one sign that span a decade. Their logarithms may suit a
+        model better, unless `problem.log_scale` is False.
     levels : for each free variable the number of its values, 0 if it is real.
     categorical : for each free variable, whether its values have no order. A choice among
         increasing numbers is a catalogue, and has one.
@@ -63,6 +68,11 @@ class SearchSpace(Immutable):
         self._log_ratio = np.log(ends[1] / ends[0])[self.logarithmic]
         self.levels = np.where(self.discrete, self.span + 1, 0.0)
         self.size = math.prod(map(int, self.levels)) if self.discrete.all() else math.inf
+
+        ends = self.magnitudes(np.outer([0.0, 1.0], np.ones(self.dim)))
+        near, far = np.sort(np.abs(ends), axis=0)
+        wide = (np.sign(ends).prod(axis=0) > 0) & (far >= WIDE_RATIO * near) & ~self.logarithmic
+        self.wide: Mask = wide & (getattr(problem, "log_scale", None) is not False)
 
     @property
     def origin(self) -> Floats:

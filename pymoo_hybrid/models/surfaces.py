@@ -2,24 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..core import Context, Points, Search
+from ..core import Points, Search
 from ..core.outcomes import EQUALITY_TOLERANCE
-from ..core.types import Floats, Immutable, Indices
-from .kernel_model import KernelModel
-from .regression import Regression, warn_of_failed_fit
+from ..core.types import Floats, Immutable
 
 # Settings
 # The most often broken constraints that are modelled: coverage against time.
 MAX_CONSTRAINTS = 24
-
-
-Model: TypeAlias = Callable[[Floats], Floats]
-"""Predicts outputs, of shape (n, n_outputs), at the rows of its argument."""
 
 
 def with_all_outputs(points: Points, problem: Problem) -> Points:
@@ -76,71 +70,6 @@ def _broken(points: Points, name: str, count: int) -> tuple[Floats, Floats]:
     usual, largest = magnitudes[len(values) // 2 if name == "G" else -1], magnitudes[-1]
     sizes = 3 * np.where(usual > 1e-6 * largest, usual, largest)
     return values / sizes, sizes
-
-
-@dataclass(frozen=True, eq=False)
-class Surface(Immutable):
-    """A model of one objective and the constraints, on the unit box."""
-
-    model: KernelModel | Regression
-    limits: Limits
-    centre: Floats
-    whitening: Floats
-
-    @classmethod
-    def fit(
-        cls,
-        context: Context,
-        points: Points,
-        surrogate: Any = None,
-        *,
-        place: Callable[[Floats], Floats] = np.asarray,
-        whitening: Floats | None = None,
-        last: "Surface | None" = None,
-    ) -> "Surface | None":
-        """Model the points, if they are enough. A failure counts as the worst of them.
-
-        Parameters
-        ----------
-        surrogate : a scikit-learn regressor, or None for a `KernelModel`.
-        place : maps the unit box to the one in which the model works.
-        whitening : a symmetric map of offsets that makes all directions alike.
-        """
-        good, failed = with_all_outputs(points, context.problem), points.U[points.failed]
-        if len(good) < 3:
-            return None
-        limits, centre = Limits.of(good, context.problem), place(good.ranked().U[0])
-        Y = np.hstack([good.F, limits.values])
-        Y = np.vstack([Y, np.tile(Y.max(axis=0), (len(failed), 1))])
-        X = place(np.vstack([good.U, failed])) - centre
-        whitening = np.eye(len(centre)) if whitening is None else whitening
-        earlier: Any = last and last.model
-        if surrogate is None:
-            return cls(KernelModel(X, Y, whitening, earlier), limits, centre, np.eye(len(centre)))
-        whitening = whitening / (np.abs(X @ whitening).max() or 1.0)
-        seed = int(context.rng.integers(2**31))
-        try:
-            model = Regression(surrogate, X @ whitening, Y, seed, earlier)
-        except (ValueError, np.linalg.LinAlgError) as error:
-            warn_of_failed_fit(error)
-            return None
-        return cls(model, limits, centre, whitening)
-
-    def __call__(self, X: Floats) -> Floats:
-        """The objective, on a scale that keeps its order, and then the `limits`."""
-        return self.model((X - self.centre) @ self.whitening)
-
-    def predict(self, X: Floats) -> Points:
-        outputs = self(X)
-        return imagined(X.copy(), outputs[:, :1], self.limits.violation(outputs))
-
-    def ranking(self, X: Floats, *, optimistic: bool = False) -> Indices:
-        """The rows, most promising first. If optimistic, by their lower confidence bound."""
-        points = self.predict(X)
-        f = points.f
-        if optimistic and isinstance(self.model, KernelModel):
-            f = f - self.model.standard_deviation(X - self.centre)
-        return np.lexsort((f, points.cv))
 
 
 def imagined(U: Floats, F: Floats, cv: Floats) -> Points:

@@ -8,7 +8,7 @@ from ...local.coordinates import Coordinates
 from ...operators.global_moves import any_move, harmony_and_jaya, harmony_and_mirror
 from ...strategies.alternation import Alternation
 from ...strategies.campaign import Campaign
-from ...strategies.model_restarts import ModelRestarts
+from ...strategies.model_search import ModelSearch
 
 # Beyond these, fitting takes long and the plain searches catch up.
 _MODELLED_PER_VARIABLE, _MOST_MODELLED_VARIABLES = 150, 30
@@ -25,7 +25,7 @@ class Portfolio(Form):
     """
 
     campaign: Campaign
-    modelled: ModelRestarts | None = None
+    modelled: ModelSearch | None = None
     was_modelled: bool = False
     descended: bool = False
 
@@ -47,13 +47,13 @@ class Portfolio(Form):
         if given or (surrogate is None and bare and _suits_a_model(context)):
             if (missing := dim + 3 - len(context.ledger)) > 0:
                 yield Batch(central(missing + 1, dim, context.rng)[1:], "start")
-            state.modelled = ModelRestarts(state.population, surrogate, batch_size)
+            state.modelled = ModelSearch.around(context, surrogate, batch_size)
             state.was_modelled = True
         return state
 
     def cycle(self, context: Context) -> Search[None]:
         modelled, alternation = self.modelled, self.campaign.alternation
-        if modelled is not None and modelled.surrogate is None:
+        if modelled is not None and modelled.leader.learnt.surrogate is None:
             if not _suits_a_model(context):
                 self.modelled = modelled = None
                 alternation.adopt(self.population)

@@ -7,7 +7,8 @@ from ...core.checks import AsPublished, check_count
 from ...models.regression import check_regressor
 from ...operators.global_moves import swarm_and_breeding
 from ...strategies.alternation import GlobalMoves
-from ...strategies.model_restarts import ModelRestarts
+from ...strategies.model_search import ModelSearch
+from ...strategies.noise import Noise, check_noise
 from ..paper_method import PaperMethod
 from .published import PublishedH1, PublishedH2, PublishedH3
 from .screening import Screening
@@ -104,6 +105,9 @@ class H3(H2):
         `PolynomialRBF(as_published=True)`.
     batch_size : int, default 1
         The number of parallel workers. Designs are proposed in multiples of it.
+    noise : bool or float, optional
+        Whether the model answers differently each time, or the standard deviation of its
+        objective. By default one or two evaluations find out.
     as_published : bool or "amended", default False
         Follow the report step by step. It needs no amendment, so "amended" is the same as True.
     pop_size : int, optional
@@ -117,11 +121,14 @@ class H3(H2):
     array([1., 1.])
     """
 
+    plans_ahead = True
+
     def __init__(
         self,
         *,
         surrogate: Any = None,
         batch_size: int = 1,
+        noise: Noise = None,
         as_published: AsPublished = False,
         pop_size: int | None = None,
         **options: Unpack[Options],
@@ -130,9 +137,13 @@ class H3(H2):
             surrogate=surrogate, as_published=as_published, pop_size=pop_size, **options
         )
         self.batch_size = batch_size
+        self.noise = noise
 
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
+        check_noise(self.noise)
+        if self.as_published and self.noise:
+            raise ValueError("As published, H3 takes each result at face value: drop noise.")
         if self.as_published and self.batch_size > 1:
             raise ValueError("As published, H3 proposes one design at a time: drop batch_size.")
         super()._check_options()
@@ -143,4 +154,6 @@ class H3(H2):
     def _start(self, context: Context) -> Search[Form]:
         if self.as_published:
             return super()._start(context)
-        return ModelRestarts.start(context, self.pop_size, self.surrogate, self.batch_size)
+        return ModelSearch.start(
+            context, self.pop_size, self.surrogate, self.batch_size, self.noise
+        )

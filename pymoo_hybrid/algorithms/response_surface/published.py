@@ -11,10 +11,11 @@ from ...core.types import Floats
 from ...local.coordinates import Coordinates
 from ...local.derivatives import Derivatives
 from ...local.linear_model import constraint_names
-from ...local.model_minimum import model_minimum
 from ...local.sqp import SQP
-from ...models.surfaces import Surface, run_on_model
+from ...models.surfaces import run_on_model
 from ...operators.swarm import Swarm, breeding
+from .surface import Surface
+from .surface_minimum import lowest_point
 
 _SETTLED_SHARE = 0.7
 _SURFACE_POINTS = 100
@@ -37,8 +38,7 @@ def swarm_then_breed(swarm: Swarm, rng: np.random.Generator) -> Search[bool]:
 def surface_minimum(context: Context, points: Points, surrogate: Any) -> Floats | None:
     """One pass of H1 on a surface through the points, within the box that they span."""
     low, high, rng = points.U.min(axis=0), points.U.max(axis=0), context.rng
-    span = np.where(high > low, high - low, 1.0)
-    surface = Surface.fit(context, points, surrogate, place=lambda U: (U - low) / span)
+    surface = Surface.fit(context, points, surrogate)
     if surface is None:
         return None
     swarm = Swarm.at_rest(surface.predict(uniform(40, len(low), rng)))
@@ -46,7 +46,7 @@ def surface_minimum(context: Context, points: Points, surrogate: Any) -> Floats 
         if run_on_model(swarm_then_breed(swarm, rng), surface.predict):
             break
     start = swarm.bests.ranked().U[0]
-    return low + (high - low) * model_minimum(surface, start, np.eye(len(low)) / 10, 100.0)
+    return low + (high - low) * lowest_point(surface, start, np.eye(len(low)) / 10, 100.0)
 
 
 def box_around(centre: Floats, U: Floats) -> tuple[Floats, Floats]:

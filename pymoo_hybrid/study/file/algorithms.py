@@ -34,7 +34,8 @@ def read_algorithm(
     given = section.section("options")
     with section.blamed(), _option_blamed(given):
         if issubclass(kind, HybridAlgorithm):
-            given.allow(*sorted(kind._option_names() - set(Options.__annotations__)))
+            own = kind._option_names() - set(Options.__annotations__)
+            given.allow(*sorted(own), "stop_when_converged")
             algorithm = kind(sampling=start, **given.values)
         else:
             algorithm = kind(**_stock_options(kind, given, problem, start))

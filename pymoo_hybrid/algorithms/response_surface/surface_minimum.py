@@ -1,11 +1,11 @@
-"""The lowest feasible point of a model, within a ball and a box."""
+"""The lowest feasible point of a response surface, within a ball and a box."""
 
 import functools
 
 import numpy as np
 
-from ..core.types import Floats
-from ..models.surfaces import Surface
+from ...core.types import Floats
+from .surface import Surface
 
 # Settings
 # The step of the model's gradient: larger suits stepwise regressors, and is less exact.
@@ -16,7 +16,7 @@ MARGIN = 1e-4
 ITERATIONS = 20
 
 
-def model_minimum(surface: Surface, start: Floats, axes: Floats, radius: float) -> Floats:
+def lowest_point(surface: Surface, start: Floats, axes: Floats, radius: float) -> Floats:
     """Search `start + axes @ z` for `|z| <= radius` inside the unit box.
 
     Gradients are central differences in one call, so that any regressor serves. The inequalities

@@ -1,0 +1,1 @@
+"""Real budgets: constraints, noise, rounding, choices, crashes and batches, beside six peers."""

@@ -1,0 +1,1 @@
+"""The search on models: a trust region, and how it chooses designs within it."""
