@@ -184,7 +184,7 @@ class ModelSearch(Form):
         self.leader.receive(new.take(own))
         if self.challenger is not None:
             self.challenger.receive(new.take(challenges))
-        self.n_scouted += np.count_nonzero(~(twins | challenges | own))
+        self.n_scouted += int(np.sum(~(twins | challenges | own)))
         # Under noise one result proves nothing, and the leader's models weigh them all.
         if not twins.all() and (not self.leader.noisy or self.leader.centre.failed):
             self._review(context, new.take(~twins))

@@ -63,7 +63,7 @@ class Scouts:
         on_line = np.isin(np.arange(len(U)), 1 + len(pending) + np.arange(size))
         X = models.embedding(U)
         known = models.embedding(np.vstack([context.ledger.entries.U[rows], pending]))
-        room, chosen = squared_distances(X, known).min(axis=1), []
+        room, chosen = squared_distances(X, known).min(axis=1), list[int]()
         while len(chosen) < count and not acquisition.taken.all():
             self.n_sent += 1
             if self.n_sent % BLIND_PERIOD:

@@ -153,7 +153,7 @@ class TrustRegion:
         failed = failed_rows(ledger)[rows]
         good, bad = rows[~failed], rows[failed]
         count = LEAST_NODES + int(NODES_PER_TERM * (dim + 1) * (dim + 2) / 2)
-        count = min(max(count, DISCRETE_NODES * space.discrete.any()), MOST_NODES)
+        count = min(max(count, DISCRETE_NODES if space.discrete.any() else 0), MOST_NODES)
         count = NOISY_NODES if self.noisy else count
         near = np.count_nonzero(distances[good] < NODE_REACH * self.radius)
         good = good[: min(count, max(near, 2 * dim + 4))]
