@@ -37,7 +37,7 @@ def solve(problem, n_eval, evaluator=None, **options):
         (Bowl(3, gradients=True), 40, "quasi-Newton search on the problem's deriv", "local step"),
         (Bowl(3), 800, "covariance search", "covariance"),
         (RandomLeastSquares(5, residuals=True), 40, "Gauss-Newton", "differences"),
-        (get_problem("g6"), 40, "there are constraints", "local step"),
+        (get_problem("g6"), 400, "there are constraints", "local step"),
         (get_problem("rastrigin", n_var=2), 6500, "shrinking population", "evolution"),
         (get_problem("bnh"), 24, "models of them", "surrogate, far"),
     ],

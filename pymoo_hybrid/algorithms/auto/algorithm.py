@@ -6,6 +6,7 @@ from ...core import Context, Form, HybridAlgorithm, Options, Points, Search
 from ...core.checks import check_count
 from ...core.result import HybridResult
 from ...models.regression import check_regressor
+from ...strategies.noise import Noise, check_noise
 from ..moho import MOHO
 from ..moho.form import FrontForm
 from .portfolio import Portfolio
@@ -29,6 +30,8 @@ class AutoHybrid(HybridAlgorithm[Form]):
         that, and a scikit-learn regressor takes their place.
     batch_size : the number of parallel workers, for the search on a model of one objective. The
         other searches propose batches anyway.
+    noise : whether the model answers differently each time, or the standard deviation of its
+        objective. By default one or two evaluations find out.
     front_size : with several objectives, the largest number of designs returned.
 
     Examples
@@ -39,7 +42,7 @@ class AutoHybrid(HybridAlgorithm[Form]):
     >>> result.F.round(2)
     array([-6961.81])
     >>> result.choice.split(". ")[0]
-    'Sequential quadratic programming on differences, since there are constraints'
+    'A search on a model of the results so far, to spare a small budget.'
     """
 
     multi_objective = True
@@ -50,23 +53,26 @@ class AutoHybrid(HybridAlgorithm[Form]):
         *,
         surrogate: Any = None,
         batch_size: int = 1,
+        noise: Noise = None,
         front_size: int = 100,
         **options: Unpack[Options],
     ) -> None:
         super().__init__(**options)
         self.surrogate = surrogate
         self.batch_size = batch_size
+        self.noise = noise
         self.front_size = front_size
 
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
+        check_noise(self.noise)
         check_count("front_size", self.front_size, 1)
         if self.surrogate is not None and self.surrogate is not False:
             check_regressor(self.surrogate, self.problem.n_var)
 
     def _start(self, context: Context) -> Search[Form]:
         if context.problem.n_obj == 1:
-            return Portfolio.start(context, self.surrogate, self.batch_size)
+            return Portfolio.start(context, self.surrogate, self.batch_size, self.noise)
         surrogate = self._front_surrogate(context)
         return MOHO(surrogate=surrogate, front_size=self.front_size)._start(context)
 

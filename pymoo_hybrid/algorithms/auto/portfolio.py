@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ...core import Batch, Context, Form, Search
-from ...local.coordinates import Coordinates
+from ...core import Batch, Context, Form, Points, Search
+from ...core.driver import Estimate
 from ...operators.global_moves import any_move, harmony_and_jaya, harmony_and_mirror
 from ...strategies.alternation import Alternation
 from ...strategies.campaign import Campaign
 from ...strategies.model_search import ModelSearch
+from ...strategies.noise import Noise
 
 # Beyond these, fitting takes long and the plain searches catch up.
 _MODELLED_PER_VARIABLE, _MOST_MODELLED_VARIABLES = 150, 30
@@ -30,26 +31,35 @@ class Portfolio(Form):
     descended: bool = False
 
     @classmethod
-    def start(cls, context: Context, surrogate: Any, batch_size: int) -> Search[Self]:
-        alternation = yield from Alternation.start(context, any_move, None)
-        state, dim = cls(alternation.population, Campaign.around(alternation)), context.space.dim
-        central, bare = Coordinates(context.space).central, False
+    def start(cls, context: Context, surrogate: Any, batch_size: int, noise: Noise) -> Search[Self]:
+        given = surrogate is not None and surrogate is not False
+        modelled = None
+        if given or (surrogate is None and _suits_a_model(context)):
+            U = next(ModelSearch.start(context, None, batch_size=batch_size)).U
+            # The first round also finds out whether there are derivatives or residuals.
+            first = yield Batch(U[:batch_size], "start", gradients=True)
+            if given or all(one.output("dF") is None and one.output("R") is None for one in first):
+                yield Batch(U, "start")
+                modelled = ModelSearch.around(context, surrogate, batch_size, noise)
+        if modelled is None:
+            alternation = yield from Alternation.start(context, any_move, None)
+        else:
+            alternation = Alternation(modelled.population.best(20), any_move, 20)
         if context.problem.has_constraints():
             alternation.moves = harmony_and_jaya
         elif context.ledger.best().output("R") is not None:
             alternation.moves = harmony_and_mirror
-        elif dim <= _MOST_MODELLED_VARIABLES:
-            # One call tries the centre and finds out whether there are derivatives.
-            centre = yield Batch(central(1, dim, context.rng), "start", gradients=True)
-            alternation.population = (alternation.population + centre).ranked()
-            bare = centre[0].output("dF") is None
-        given = surrogate is not None and surrogate is not False
-        if given or (surrogate is None and bare and _suits_a_model(context)):
-            if (missing := dim + 3 - len(context.ledger)) > 0:
-                yield Batch(central(missing + 1, dim, context.rng)[1:], "start")
-            state.modelled = ModelSearch.around(context, surrogate, batch_size)
-            state.was_modelled = True
-        return state
+        campaign = Campaign.around(alternation)
+        return cls(alternation.population, campaign, modelled, modelled is not None)
+
+    def answer(self, context: Context) -> Points:
+        return (self.modelled or self.campaign).answer(context)
+
+    def estimate(self, context: Context) -> Estimate | None:
+        return (self.modelled or self.campaign).estimate(context)
+
+    def has_converged(self, context: Context) -> bool:
+        return (self.modelled or self.campaign).has_converged(context)
 
     def cycle(self, context: Context) -> Search[None]:
         modelled, alternation = self.modelled, self.campaign.alternation
@@ -57,7 +67,7 @@ class Portfolio(Form):
             if not _suits_a_model(context):
                 self.modelled = modelled = None
                 alternation.adopt(self.population)
-            elif not self.descended and _descent_is_due(context):
+            elif not self.descended and not modelled.leader.noisy and _descent_is_due(context):
                 self.descended = True
                 alternation.adopt(self.population)
         descending = self.descended and alternation.busy
@@ -96,4 +106,4 @@ def _descent_is_due(context: Context) -> bool:
 
 def _suits_a_model(context: Context) -> bool:
     space, budget = context.space, context.horizon - len(context.warm_start.known.cv)
-    return budget <= _MODELLED_PER_VARIABLE * space.dim and not space.categorical.any()
+    return budget <= _MODELLED_PER_VARIABLE * space.dim and space.dim <= _MOST_MODELLED_VARIABLES
