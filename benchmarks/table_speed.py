@@ -61,16 +61,19 @@ def reading_speed(bench: Bench) -> None:
         for form, (clean_text, text) in _files(frame).items():
             clean.write_text(clean_text)
             ours.write_text(text)
-            long.write_text(_repeated(text))
             pd.testing.assert_frame_equal(read_table(ours), pd.read_csv(clean), rtol=1e-12)
             peer = _seconds(partial(pd.read_csv, clean), 5)
             own = _seconds(partial(read_table, ours), 5)
             reader = partial(FromTable("c", file=ours.name), Path(folder))
             rows[form] = {
                 "read_table / pandas": own / peer,
-                "FromTable / pandas": _seconds(reader, 3) / peer,
-                "read_table, ten times the rows": _seconds(partial(read_table, long), 1) / own,
+                "FromTable / pandas": _seconds(reader, 5) / peer,
             }
+            long.write_text(_repeated(text))
+            rows[form]["Ten times the rows: ours"] = _seconds(partial(read_table, long), 2) / own
+            long.write_text(_repeated(clean_text))
+            growth = _seconds(partial(pd.read_csv, long), 2) / peer
+            rows[form]["Ten times the rows: pandas"] = growth
     table = pd.DataFrame(rows).T
     show("Time to read 100,000 rows of 5 numbers, as a ratio", table, digits=2, key="table-speed")
 

@@ -13,6 +13,7 @@ from .lines import Row, Sheet
 from .splitting import words
 from .table import SAMPLE_ROWS, Table
 
+_STRIDE = 5000  # lines that are compared at once
 _NEARBY = 5  # lines
 _LONGEST_LABEL = 3  # a longer word between whole numbers is a heading
 
@@ -57,11 +58,12 @@ class Body:
         if isinstance(self.lines, Sheet) or not (outlines := self.lines.outlines)[row.at].strip():
             return
         self._outlines.add(outlines[row.at])
-        rest = range(row.at + 1, len(outlines))
-        count = len(list(takewhile(self._outlines.__contains__, map(outlines.__getitem__, rest))))
-        while count and self.lines.is_blank(rest[count - 1]):
-            count -= 1
-        self.table.rows.extend(rest[:count])
+        start = row.at + 1
+        alike = takewhile(self._outlines.__contains__, outlines[start : start + _STRIDE])
+        stop = start + len(list(alike))
+        while self.lines.is_blank(stop - 1):
+            stop -= 1
+        self.table.rows.extend(range(start, stop))
 
     def _settle_width(self) -> None:
         """The first row may be the one that stops short, or is damaged."""

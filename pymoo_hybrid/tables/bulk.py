@@ -52,14 +52,16 @@ def parsed_by_pandas(table: Table, decimal: str, text: Collection[int]) -> pd.Da
     if isinstance(lines, Sheet) or table.delimiter == decimal or is_framed:
         return None
     if table.is_unbroken:
-        content = lines.encoded(rows[0], rows[-1] + 1)
+        content = lines.stream(rows[0])
     else:
-        content = "\n".join(lines.texts[at] for at in rows).encode()
+        content = io.BytesIO("\n".join(lines.texts[at] for at in rows).encode())
     numeric = [place for place in range(table.width) if place not in text]
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             frame = pd.read_csv(
-                io.BytesIO(content),
+                content,
+                nrows=len(rows),
+                skip_blank_lines=False,
                 sep=r"\s+" if table.is_spaced else table.delimiter,
                 decimal=decimal,
                 header=None,

@@ -27,10 +27,10 @@ def find_tables(lines: Lines, decimal: str | None = None, *, skim: bool = True) 
 
     With `skim`, the statements of a long log are passed over, unless the file has nothing better.
     """
-    statements = lines.holding(" = ") if skim else []
-    statements = [at for at in statements if _STATEMENT.match(lines.texts[at])]
-    if len(statements) > _FEW_STATEMENTS:
-        found = _tables_of_numbers(lines, decimal, set(statements))
+    if skim and lines.count("=") > _FEW_STATEMENTS:
+        statements = {at for at, text in enumerate(lines.texts) if _STATEMENT.match(text)}
+        skipped = statements if len(statements) > _FEW_STATEMENTS else set()
+        found = _tables_of_numbers(lines, decimal, skipped)
         if any(map(is_plainly_table, found)):
             return found
     found = _tables_of_numbers(lines, decimal, set())

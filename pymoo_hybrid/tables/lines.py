@@ -1,5 +1,6 @@
 """A file as numbered lines, each of which can be seen as a row of cells."""
 
+import io
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -53,6 +54,7 @@ class Lines:
         marks: tuple[str, ...] = COMMENT_MARKS,
     ) -> None:
         self.texts, self.numbers, self.delimiter, self.marks = texts, numbers, delimiter, marks
+        self.source: str | None = None  # the lines as one text, where that is at hand
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -88,17 +90,18 @@ class Lines:
         """The same, upwards as far as the line `top`."""
         return (x for x in self.written(at - 1, top - 1, -1) if not self.is_comment(x))
 
-    def holding(self, text: str) -> list[int]:
-        is_absent = _encoded([text.strip()[:1]]) not in self._whole  # quick to rule out
-        return [] if is_absent else [at for at, line in enumerate(self.texts) if text in line]
+    def count(self, character: str) -> int:
+        wanted = character.encode()
+        return self._whole.count(wanted) if wanted in self._whole else 0  # `in` is far quicker
 
     def blanks_between(self, upper: int, lower: int) -> int:
         return sum(map(self.is_blank, range(upper + 1, lower)))
 
-    def encoded(self, start: int, stop: int) -> bytes:
-        """A range of lines in UTF-8, cut from the whole, which is quicker than to join them."""
-        before, after = (_encoded(part) for part in (self.texts[:start], self.texts[stop:]))
-        return self._whole[len(before) + (start > 0) : len(self._whole) - len(after)]
+    def stream(self, start: int) -> io.BytesIO:
+        """The text from a line on, in UTF-8, without a copy."""
+        stream = io.BytesIO(self._whole)
+        stream.seek(len(_encoded([*self.texts[:start], ""])))
+        return stream
 
     @cached_property
     def outlines(self) -> list[bytes]:
@@ -108,7 +111,7 @@ class Lines:
 
     @cached_property
     def _whole(self) -> bytes:
-        return _encoded(self.texts)
+        return _encoded(self.texts if self.source is None else [self.source])
 
 
 class Sheet(Lines):
@@ -137,11 +140,14 @@ def lines_of(
     if declared := _DECLARATION.fullmatch(texts[0]):
         delimiter, texts[0] = delimiter or declared[1].replace('"', SPACES), ""
     numbers: Sequence[int] = range(1, len(texts) + 1)[span]
-    texts = texts[span]
+    is_whole = not declared and len(numbers) == len(texts)
+    texts = texts if is_whole else texts[span]
     if '"' in text and (continued := _join_quoted_cells(texts, marks)):
         kept = [at for at in range(len(texts)) if at not in continued]
         texts, numbers = [texts[at] for at in kept], [numbers[at] for at in kept]
-    return Lines(texts, numbers, delimiter, marks)
+    lines = Lines(texts, numbers, delimiter, marks)
+    lines.source = text if is_whole else None
+    return lines
 
 
 def _encoded(texts: list[str]) -> bytes:
