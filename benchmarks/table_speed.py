@@ -37,13 +37,14 @@ def _files(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:
     }
 
 
-def _seconds(read: Callable[[], Any], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
+def _seconds(reads: list[Callable[[], Any]], repeats: int) -> Any:
+    """The least time of each. They take turns, so that other work slows them alike."""
+    times = np.empty((repeats, len(reads)))
+    for repeat, place in np.ndindex(times.shape):
         start = time.process_time()
-        read()
-        times.append(time.process_time() - start)
-    return min(times)
+        reads[place]()
+        times[repeat, place] = time.process_time() - start
+    return times.min(axis=0)
 
 
 def _repeated(text: str) -> str:
@@ -62,18 +63,16 @@ def reading_speed(bench: Bench) -> None:
             clean.write_text(clean_text)
             ours.write_text(text)
             pd.testing.assert_frame_equal(read_table(ours), pd.read_csv(clean), rtol=1e-12)
-            peer = _seconds(partial(pd.read_csv, clean), 5)
-            own = _seconds(partial(read_table, ours), 5)
+            long.write_text(_repeated(text))
             reader = partial(FromTable("c", file=ours.name), Path(folder))
+            reads = [partial(pd.read_csv, clean), partial(read_table, ours), reader]
+            peer, own, one_column = _seconds(reads, 9)
+            (tenfold,) = _seconds([partial(read_table, long)], 2)
             rows[form] = {
                 "read_table / pandas": own / peer,
-                "FromTable / pandas": _seconds(reader, 5) / peer,
+                "FromTable / pandas": one_column / peer,
+                "read_table: ten times the rows / 100,000": tenfold / own,
             }
-            long.write_text(_repeated(text))
-            rows[form]["Ten times the rows: ours"] = _seconds(partial(read_table, long), 2) / own
-            long.write_text(_repeated(clean_text))
-            growth = _seconds(partial(pd.read_csv, long), 2) / peer
-            rows[form]["Ten times the rows: pandas"] = growth
     table = pd.DataFrame(rows).T
     show("Time to read 100,000 rows of 5 numbers, as a ratio", table, digits=2, key="table-speed")
 

@@ -80,7 +80,7 @@ class Body:
 
     def _shows_first_row_damaged(self, row: Row) -> bool:
         """Whether the second row has as many cells as the headings, and the first has not."""
-        if self.table.rows[1:] or not self.above or not self.above[0].is_words:
+        if len(self.table.rows) > 1 or not self.above or not self.above[0].is_words:
             return False
         fits_better = len(row.cells) == len(self.above[0].cells) != self.table.width
         is_alike = NUMBER in row.kinds and row.is_labelled == self.first.is_labelled
@@ -132,6 +132,9 @@ class Body:
         is_single = len(table.rows) == 1
         if is_single and self.lines.is_rule(self.first.at + 1) and not row.is_labelled:
             return True
+        is_wordy = self.first.kinds.count(TEXT) > self.first.kinds.count(NUMBER)
+        if is_single and is_wordy and not self.is_headed and self._is_set_off_as_title(row):
+            return True
         differs = len(row.cells) != table.width
         if row.kinds.startswith(NUMBER):
             if self.is_headed:
@@ -141,6 +144,12 @@ class Body:
             is_new = differs or is_measured(row.first) or self._is_apart(row)
             return is_new or is_single or table.is_spaced
         return not (self.is_headed or self._is_typical(row) or self._rows_resume(row))
+
+    def _is_set_off_as_title(self, second: Row) -> bool:
+        """Whether more blank lines follow the first row than the second."""
+        third = next(self.lines.below(second.at), None)
+        blanks = self.lines.blanks_between
+        return third is not None and blanks(self.first.at, second.at) > blanks(second.at, third)
 
     def _numbers_belong(self, row: Row) -> bool:
         """A row of numbers and gaps, but not of the usual width."""

@@ -13,7 +13,7 @@ from .splitting import DELIMITERS, ONE_COLUMN, SPACES, has_vector, phrases, spli
 from .table import SAMPLE_ROWS, Table
 
 _MAY_HOLD_NUMBER = re.compile(r"\d|nan|inf|\*\*", re.IGNORECASE)
-_STRAY_DELIMITER = re.compile(r"[\t;,|]")
+_STRAY_DELIMITER = re.compile(r"[\t;,|]| [-+]\d")
 _AGREEMENT = 0.4  # the worth of a neighbour with as many cells; that of all numbers is 1
 
 

@@ -71,7 +71,7 @@ def _is_substantial(table: Table) -> bool:
     if is_plainly_table(table) or table.follows:
         return True
     if table.is_labelled or table.kinds.count(TEXT) > len(table.numeric):
-        return bool(table.headings and table.rows[1:])
+        return bool(table.headings and len(table.rows) > 1)
     return bool(table.headings) or has_measurements(table.sample())
 
 

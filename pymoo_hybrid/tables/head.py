@@ -101,7 +101,7 @@ def _name(table: Table, above: list[int]) -> bool:
 
 
 def _may_be_headings(table: Table, at: int, names: list[str]) -> bool:
-    spacing = table.lines.blanks_between(*table.rows[:2]) if table.rows[1:] else 0
+    spacing = table.lines.blanks_between(*table.rows[:2]) if len(table.rows) > 1 else 0
     touches = table.lines.blanks_between(at, table.rows[0]) <= spacing
     if table.width == 1:
         is_title = not touches and _NUMBER_IN_TITLE.search(names[0])

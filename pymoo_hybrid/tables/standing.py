@@ -12,13 +12,17 @@ def is_plainly_table(table: Table) -> bool:
     """Whether nothing else that the file holds could make a preamble or a footer of it."""
     if not table.numeric:
         return False
-    if not table.is_labelled and table.kinds.count(NUMBER) > table.kinds.count(TEXT):
+    if is_mostly_numbers(table):
         return len(table.rows) > 1 or (table.headings is not None and table.width > 1)
     if not table.headings or len(table.rows) < 2 or _is_remark(table):
         return False
     if not table.is_labelled or _is_series(table):
         return True
     return len(table.numeric) > 1 and not _is_within_list(table)
+
+
+def is_mostly_numbers(table: Table) -> bool:
+    return not table.is_labelled and table.kinds.count(NUMBER) > table.kinds.count(TEXT)
 
 
 def best_of(found: Sequence[Table]) -> list[Table]:
@@ -29,15 +33,21 @@ def best_of(found: Sequence[Table]) -> list[Table]:
         if best is None or _is_sentence(best):
             return list(found)
         sure = [best]
-    kept = set(sure)
+    known = set(sure)
     likes = {(table.kinds, tuple(table.headings or ())) for table in sure}
-    for table in found:
-        is_alike = (table.kinds, tuple(table.headings or ())) in likes and not _is_remark(table)
+    longest = max(len(table.rows) for table in sure)
+
+    def counts(table: Table) -> bool:
+        if _is_remark(table):
+            return False
+        if (table.kinds, tuple(table.headings or ())) in likes or _is_result(table):
+            return True
+        if len(table.rows) > longest and _is_series(table) and not _is_sentence(table):
+            return True
         # Names and values under headings are settings above a table, and results below it.
-        is_list = bool(table.headings and table.rows[1:]) and table.start > sure[0].start
-        if is_alike or _is_result(table) or (is_list and not _is_remark(table)):
-            kept.add(table)
-    return [table for table in found if table in kept]
+        return bool(table.headings) and len(table.rows) > 1 and table.start > sure[0].start
+
+    return [table for table in found if table in known or counts(table)]
 
 
 def _weight(table: Table) -> tuple[bool, bool, float]:
@@ -53,12 +63,12 @@ def _is_sentence(table: Table) -> bool:
         return True
     if table.headings or not table.is_spaced or not table.numeric:
         return False
-    is_caption = table.is_labelled and not (table.rows[1:] or has_measurements(table.sample()))
+    is_caption = table.is_labelled and not (len(table.rows) > 1 or has_measurements(table.sample()))
     return is_caption or table.kinds.count(TEXT) > len(table.numeric)
 
 
 def _is_bare_row(table: Table) -> bool:
-    return len(table.rows) == 1 and TEXT not in table.kinds
+    return len(table.rows) == 1 and is_mostly_numbers(table)
 
 
 def _is_result(table: Table) -> bool:

@@ -222,3 +222,13 @@ def test_a_table_below_a_long_log(save):
 def test_a_value_above_a_table_is_passed_over_with_a_warning(save):
     with pytest.warns(UserWarning, match="single row"):
         assert column(save("6.99\nx y\n1 2.5\n2 3.5\n"), 0) == [1, 2]
+
+
+def test_a_dated_series_is_not_taken_for_a_footer(save):
+    series = "".join(f"2024-01-0{day},{day}.5\n" for day in range(1, 6))
+    with pytest.raises(TableError, match="2 tables"):
+        read_table(save(f"a,b,c\n1,2,3\n\n{series}"))
+
+
+def test_a_title_with_as_many_words_as_there_are_columns(save):
+    assert column(save("Bending test 3\n\n1.5, 2.5, 3.5\n4.5, 5.5, 6.5\n"), 2) == [3.5, 6.5]
