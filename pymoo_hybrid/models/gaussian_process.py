@@ -65,7 +65,7 @@ class GaussianProcess(Immutable):
     ----------
     start : the hyperparameters to fit with.
     anchors : for each output, a value at which its warp must be defined.
-    deviation : the least standard deviation of the first output's noise.
+    deviation : the least standard deviation of the noise, for each of the first outputs.
 
     Attributes
     ----------
@@ -75,7 +75,12 @@ class GaussianProcess(Immutable):
     """
 
     def __init__(
-        self, X: Floats, Y: Floats, start: Hyperparameters, anchors: Floats, deviation: float = 0.0
+        self,
+        X: Floats,
+        Y: Floats,
+        start: Hyperparameters,
+        anchors: Floats,
+        deviation: Floats | float = 0.0,
     ) -> None:
         self._weights, self._log_metric, self._deviation = (
             start.weights,
@@ -147,10 +152,11 @@ class GaussianProcess(Immutable):
 
         ratios = np.clip(traces(seen) / traces(expected), 1 / WEIGHT_STEP, WEIGHT_STEP)
         weights = self._weights * ratios
-        if self._deviation:
-            slope = np.exp(self.warp.log_slope(self.targets.min(axis=1, keepdims=True))[0, 0])
-            least = min((self._deviation * slope) ** 2 / self._variance[0], 1e6)
-            weights[0, -1] = max(weights[0, -1], least)
+        if np.any(self._deviation):
+            first = slice(np.size(self._deviation))
+            slope = np.exp(self.warp.log_slope(self.targets.min(axis=1, keepdims=True))[first, 0])
+            least = np.minimum((self._deviation * slope) ** 2 / self._variance[first], 1e6)
+            weights[first, -1] = np.maximum(weights[first, -1], least)
         weights = np.maximum(weights, NOISE_FLOOR / len(self.targets[0]) * weights[:, -1:])
         weights = np.maximum(weights / weights.max(axis=1, keepdims=True), LEAST_WEIGHT)
         weights[:, 0] = np.maximum(weights[:, 0], LINEAR_FLOOR)

@@ -17,7 +17,7 @@ class Learnt(Immutable):
     Attributes
     ----------
     surrogate : a scikit-learn regressor whose predictions replace the Gaussian processes' means.
-    deviation : the standard deviation of the first objective's noise, if the user gave it.
+    deviation : the standard deviation of the objectives' noise, if the user gave it.
     kernels : by output, counted through the objectives, inequalities and equalities.
     log_metric : their mean, which says in which directions the outputs change fast.
     regression : the last fit of the surrogate.
@@ -25,7 +25,7 @@ class Learnt(Immutable):
 
     embedding: Embedding
     surrogate: Any = None
-    deviation: float = 0.0
+    deviation: Floats | float = 0.0
     kernels: dict[int, Hyperparameters] = field(default_factory=dict)
     log_metric: Floats | float = 0.0
     regression: Regression | None = None

@@ -47,7 +47,7 @@ class Responses(Immutable):
         limited = outputs >= self.n_obj
         self._anchors = np.where(limited, 0.0, self._Y[:, 0])
         self.rounding = 0.0 if context.space.discrete.all() else rounding_error(self._Y[0])
-        self._deviation = max(learnt.deviation, self.rounding)
+        self._deviation = np.maximum(learnt.deviation, [self.rounding] + [0.0] * (self.n_obj - 1))
 
         self.embedding, self.centre = learnt.embedding, learnt.embedding(centre[None])[0]
         self.X = self.offsets(points.U)

@@ -46,8 +46,12 @@ class Acquisition:
         for row in range(1, 1 + n_pending):
             self._take(row)
 
+    @property
+    def variance(self) -> Floats:
+        return self._posterior.variance
+
     def log_feasibility(self, *, crashes: bool = True) -> Floats:
-        deviations = np.sqrt(self._posterior.variance[1:])
+        deviations = np.sqrt(self.variance[self._models.n_obj :])
         # Hardly any design meets an equality by chance, so it counts as met within its error.
         excess = self._excess - np.isfinite(self._models.lower) * deviations
         return log_ndtr(-excess / deviations).sum(axis=0) + crashes * self._log_success

@@ -1,6 +1,8 @@
 """The lowest feasible point of the models, within an ellipsoid and the box."""
 
 import functools
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,24 +20,41 @@ MARGIN = 0.5
 SAFE_SCORE = -0.4
 
 
-def model_minimum(models: Responses, start: Floats, axes: Floats) -> Floats:
-    """A valid design near the best offset `axes @ s` with `|s| <= 1`, sought from `start`.
+class Goal(NamedTuple):
+    """What to minimise, and around which offset.
 
-    It keeps the start's choices. Whole numbers are relaxed and rounded, and the real variables
+    `merit` maps the warped objectives to one value and its gradient by them.
+    """
+
+    merit: Callable[[Floats], tuple[float, Floats]] = lambda values: (values[0], np.ones(1))
+    centre: Floats | float = 0.0
+
+
+ONE_OBJECTIVE = Goal()
+
+
+def model_minimum(
+    models: Responses, start: Floats, axes: Floats, goal: Goal = ONE_OBJECTIVE
+) -> Floats:
+    """A valid design near the best offset `goal.centre + axes @ s` with `|s| <= 1`.
+
+    It keeps the choices of `start`. Whole numbers are relaxed and rounded, and the real variables
     then make up for that.
     """
     embedding = models.embedding
     margins = np.zeros(len(models.upper))
-    x = _solve(models, start, axes, embedding.real | embedding.whole, margins)
+    x = _solve(models, start, axes, embedding.real | embedding.whole, margins, goal)
     if embedding.whole.any() or len(margins):
         x = models.offsets(models.designs(x[None]))[0]
         deviations = np.sqrt(models.process.posterior(x[None]).variance[models.n_obj :, 0])
         margins = np.minimum(MARGIN * deviations, (models.upper - models.lower)[:, 0] / 2.1)
-        x = _solve(models, x, axes, embedding.real, margins)
+        x = _solve(models, x, axes, embedding.real, margins, goal)
     return models.designs(x[None])[0]
 
 
-def _solve(models: Responses, start: Floats, axes: Floats, free: Mask, margins: Floats) -> Floats:
+def _solve(
+    models: Responses, start: Floats, axes: Floats, free: Mask, margins: Floats, goal: Goal
+) -> Floats:
     """SLSQP on the free inputs, with one more variable by which all constraints may be exceeded."""
     from scipy.optimize import minimize
 
@@ -46,15 +65,16 @@ def _solve(models: Responses, start: Floats, axes: Floats, free: Mask, margins: 
         _, roots, directions = np.linalg.svd(np.linalg.inv(axes)[:, free], full_matrices=False)
         axes = np.zeros((len(free), len(roots)))
         axes[free] = directions.T / roots
-    origin, dim = np.where(free, 0.0, start), axes.shape[1]
-    two_sided = np.isfinite(models.lower[:, 0])
+    origin, dim = np.where(free, goal.centre, start), axes.shape[1]
+    two_sided, n_obj = np.isfinite(models.lower[:, 0]), models.n_obj
 
     def linearise(s: Floats) -> tuple[Floats, Floats]:
         x = origin + axes @ s
         values, jacobian = models.linearise(x)
-        rows = [values[:1], values[1:] - models.upper[:, 0] + margins]
-        rows.append((models.lower[:, 0] + margins - values[1:])[two_sided])
-        normals = [jacobian, -jacobian[1:][two_sided]]
+        merit, weights = goal.merit(values[:n_obj])
+        rows = [[merit], values[n_obj:] - models.upper[:, 0] + margins]
+        rows.append((models.lower[:, 0] + margins - values[n_obj:])[two_sided])
+        normals = [weights[None] @ jacobian[:n_obj], jacobian[n_obj:], -jacobian[n_obj:][two_sided]]
         if models.failures is not None:
             score, gradient = models.failures.linearise(x)
             rows.append([score - SAFE_SCORE])
