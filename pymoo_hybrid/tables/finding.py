@@ -83,8 +83,10 @@ def _may_be_headings(table: Table) -> bool:
 
 def _outweighs(text: Table, table: Table) -> bool:
     """Whether a few whole numbers are only labels, or words, in a table of text."""
-    if text.delimiter == ONE_COLUMN and table.width > 1 and is_prose(text.row(text.start).first):
-        return False  # these are sentences
+    if text.delimiter == ONE_COLUMN and table.width > 1:
+        are_sentences = is_prose(text.row(text.start).first)
+        if are_sentences or (table.headings and not table.is_spaced):
+            return False
     own = {*table.head, *table.rows} if table.delimiter == text.delimiter else set()
     others = (text.row(at) for at in text.rows if at not in own)
     is_larger = len(text.rows) > len(table.rows)
