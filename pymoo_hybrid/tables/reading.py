@@ -38,7 +38,7 @@ def read_table(
     last_line: int | None = None,
     text: Sequence[str | int] = (),
 ) -> pd.DataFrame:
-    """Read a table from a text file or a workbook, working out how it was written.
+    r"""Read a table from a text file or a workbook, working out how it was written.
 
     The options are for files that can be read in two ways; the error then names the one to pass.
 
@@ -82,7 +82,12 @@ def read_table(
 
     Examples
     --------
-    >>> read_table("beam.dat", after="displacements", block="last")  # doctest: +SKIP
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "job.out")
+    ...     _ = path.write_text("Step 1\nnode u\n7 0.1\n\nStep 2\nnode u\n7 0.3\n")
+    ...     read_table(path, block="last")["u"].tolist()
+    [0.3]
     """
     try:
         check_choice(after, block)
