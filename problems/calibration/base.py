@@ -10,6 +10,7 @@ import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from scipy.linalg import norm
 
+from pymoo_hybrid.tables.labels import is_labelled
 from pymoo_hybrid.tables.wording import counted
 
 from .._shared.types import Floats
@@ -77,7 +78,10 @@ class Calibration(Problem):
     def fingerprint_parts(self) -> dict[str, Any]:
         """The model, apart from the ways to look at its results."""
         data = [[one.measured, one.deviation] for one in self.measurements.experiments]
-        return {"model": self.model, "measured": data, "loss": [self.loss.name, self.loss.scale]}
+        parts = {"model": self.model, "measured": data, "loss": [self.loss.name, self.loss.scale]}
+        axes = [axis for own in self.measurements.axes for axis in own]
+        labels = [axis if is_labelled(axis) else None for axis in axes]
+        return parts | ({"labels": labels} if any(map(is_labelled, axes)) else {})
 
     def outputs_without_model(self, x: Floats) -> dict[str, Floats]:
         """What a journal computes again, to check its records."""

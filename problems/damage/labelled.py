@@ -1,12 +1,13 @@
 """Values that carry labels, put in the order of the things that they name."""
 
 import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from pymoo_hybrid.tables.labels import aligned, is_labelled, warn_of_order
 
 from .._shared.tables import Labels, is_sequence, number
 from .._shared.types import Indices
@@ -39,11 +40,7 @@ def order_of(
             f"{what} must name each of {_some(wanted)} once, but {_some(given)} do not do so for "
             f"{odd!r}. Rename them, or pass an array to pair them in order."
         )
-    warnings.warn(
-        f"{what} are {_some(given)}, and were taken in order for {_some(wanted)}. "
-        "Rename them, or pass an array if that order is right.",
-        stacklevel=4,
-    )
+    warn_of_order(what, given, wanted)
     return np.arange(len(given))
 
 
@@ -55,6 +52,53 @@ def by_member(values: Any, members: Labels, source: str) -> Any:
     return series.to_numpy()[
         order_of(series.index, members, f"The labels of {source}", _same_member)
     ]
+
+
+def from_the_ground_up(masses: Any, stiffnesses: Any) -> list[Any]:
+    """Series and mappings in the order of the floors' numbers, or else in that of the masses."""
+    given = [pd.Series(x) if isinstance(x, Mapping) else x for x in (masses, stiffnesses)]
+    ordered: list[Any] = []
+    for values in given:
+        if isinstance(values, pd.Series):
+            numbers = pd.Index([NODE_WORD.sub("", str(label)) for label in values.index])
+            floors = [str(floor) for floor in range(1, len(values) + 1)]
+            first = ordered[0].index if ordered and isinstance(ordered[0], pd.Series) else []
+            if set(numbers) == set(floors):
+                values = values.iloc[numbers.get_indexer(floors)]
+            elif values.index.is_unique and set(values.index) == set(first):
+                values = values.loc[first]
+        ordered.append(values)
+    return ordered
+
+
+def freedom_labels(values: Any, places: Sequence[Any]) -> pd.Index | None:
+    """A matrix's or a diagonal's labels, if it has any: in the order of `places` if they name them.
+
+    A place is a row's number, or its node and direction.
+    """
+    axes = values.axes if isinstance(values, pd.Series | pd.DataFrame) else []
+    labels = next((axis for axis in axes if not _counts_from_zero(axis)), None)
+    if labels is None:
+        return None
+    spelt = [_read_sensor(label) for label in labels]
+    wanted = [_read_sensor(place) for place in places]
+    if not all(axis for _, axis in spelt):  # a node with one direction needs no more
+        spelt, wanted = ([(node, "") for node, _ in some] for some in (spelt, wanted))
+    at = {name: index for index, name in enumerate(spelt)}
+    return labels[[at[name] for name in wanted]] if sorted(at) == sorted(wanted) else labels
+
+
+def by_freedom(values: Any, labels: pd.Index | None, source: str) -> Any:
+    """A labelled matrix or diagonal as an array, with its rows and columns in that order."""
+    if not isinstance(values, pd.Series | pd.DataFrame):
+        return values
+    own = freedom_labels(values, [])
+    if own is None or labels is None or set(values.shape) != {len(labels)}:
+        return values.to_numpy()
+    for index, axis in enumerate(values.axes):
+        if not is_labelled(axis):  # as when a file has headings only
+            values = values.set_axis(own, axis=index)
+    return aligned(values, [labels] * values.ndim, source)
 
 
 def by_mode_and_member(values: Any, modes: Sequence[int], members: Labels, source: str) -> Any:

@@ -1,18 +1,22 @@
 """Structures from another program's element matrices."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from pymoo_hybrid.tables.labels import is_labelled
 from pymoo_hybrid.tables.wording import counted
 
 from .._shared.tables import Labels, is_sequence
 from .._shared.types import Floats
 from .directions import read_direction
+from .labelled import by_freedom, freedom_labels
 from .masses import MemberMasses
 from .structure import Structure
 
@@ -32,8 +36,17 @@ def from_matrices(
         owns the mass that has its label, which only its kinetic energy needs.
     freedoms : the (node, direction) of each row. Without them, sensors are rows, numbered from 0.
     held : the degrees of freedom that supports hold, named as sensors are.
+
+    Data frames and series are matched by label: to `freedoms` or the rows' numbers if they name
+    those, and else to each other.
     """
-    elements = _by_label(stiffnesses)
+    freedoms = None if freedoms is None else list(freedoms)
+    if isinstance(stiffnesses, pd.Series) and is_labelled(stiffnesses.index):
+        warnings.warn(
+            "The members of a series are numbered from 0. To keep its labels, pass dict(series).",
+            stacklevel=2,
+        )
+    elements, mass = _as_arrays(_by_label(stiffnesses), mass, freedoms)
     if not elements:
         raise ValueError("stiffnesses has no members.")
     whole_mass, parts = _read_mass(mass)
@@ -44,7 +57,7 @@ def from_matrices(
         factor = _factor(matrix, f"stiffness of member {label!r}")
         blocks.append(sparse.csr_array(factor) @ sparse.eye_array(size, format="csr")[rows])
 
-    places = [(row, "x") for row in range(size)] if freedoms is None else list(freedoms)
+    places = [(row, "x") for row in range(size)] if freedoms is None else freedoms
     if len(places) != size or not all(is_sequence(one) and len(one) == 2 for one in places):
         raise ValueError(f"freedoms needs a (node, direction) for each of the {size} rows.")
     nodes = Labels.among(node for node, _ in places)
@@ -74,6 +87,32 @@ def from_matrices(
 
 def _by_label(elements: Any) -> dict[Any, Any]:
     return dict(elements) if isinstance(elements, Mapping) else dict(enumerate(elements))
+
+
+def _as_arrays(
+    elements: dict[Any, Any], mass: Any, freedoms: Sequence[Any] | None
+) -> tuple[dict[Any, Any], Any]:
+    """The stiffnesses and the mass, with the labelled ones in one order of the rows."""
+    labels = None  # those of the first whole matrix that has any
+
+    def ordered(part: Any, source: str) -> Any:
+        nonlocal labels
+        if _is_pair(part):
+            rows, matrix = part
+            return rows, by_freedom(matrix, freedom_labels(matrix, list(rows)), source)
+        if labels is None and isinstance(part, pd.Series | pd.DataFrame):
+            labels = freedom_labels(part, freedoms or range(len(part)))
+        return by_freedom(part, labels, source)
+
+    if isinstance(mass, Mapping):
+        mass = {label: ordered(part, f"the mass of {label!r}") for label, part in mass.items()}
+    elif isinstance(mass, list | tuple):
+        mass = [ordered(part, "the mass") for part in mass]
+    else:
+        mass = ordered(mass, "the mass")
+    return {
+        k: ordered(part, f"the stiffness of member {k!r}") for k, part in elements.items()
+    }, mass
 
 
 def _is_pair(element: Any) -> bool:

@@ -9,12 +9,18 @@ from .._shared.tables import Labels, Table
 from .._shared.types import Floats
 from ..truss.reading import NODE_HEADINGS, read_nodes, read_truss
 from .directions import DIRECTIONS
+from .labelled import from_the_ground_up
 from .masses import MemberMasses
 from .structure import Structure
 
 
 def shear_building(masses: Any, stiffnesses: Any) -> Structure:
-    """Floors on storeys, from the ground up, both numbered from 1. One number serves for all."""
+    """Floors on storeys, from the ground up, both numbered from 1. One number serves for all.
+
+    A series or a mapping whose labels are those numbers is read by label. With other labels, the
+    masses keep their order, and stiffnesses with the same labels follow it.
+    """
+    masses, stiffnesses = from_the_ground_up(masses, stiffnesses)
     masses, stiffnesses = (np.array(x, dtype=float, ndmin=1) for x in (masses, stiffnesses))
     if masses.ndim + stiffnesses.ndim > 2 or len({len(masses), len(stiffnesses)} - {1}) > 1:
         raise ValueError(f"There are {masses.size} masses for {stiffnesses.size} storeys.")

@@ -17,6 +17,16 @@ WIDE_RATIO = 10.0
 """The ratio of a variable's bounds from which its logarithm is worth a trial."""
 
 
+def variable_names(problem: Problem) -> list[str]:
+    """Those of `vars`, or `names` if it has one for each variable, or else x0, x1, ..."""
+    names: Any = list(getattr(problem, "vars", None) or ())
+    if not names:
+        names = getattr(problem, "names", None)
+        if np.ndim(np.asarray(names, dtype=object)) == 0 or len(names) != problem.n_var:
+            return [f"x{index}" for index in range(problem.n_var)]
+    return [str(name) for name in names]
+
+
 class _Variable(NamedTuple):
     name: str
     kind: type  # float, int, bool, or object for a choice

@@ -13,7 +13,7 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSamp
 from ..tables.wording import counted
 from .ledger import GIVEN, Entries
 from .outcomes import is_evaluated, read_outcomes
-from .space import SearchSpace
+from .space import SearchSpace, variable_names
 from .types import Floats, Immutable, objects
 
 
@@ -92,9 +92,23 @@ def _individuals(sampling: Any, problem: Problem) -> list[Individual]:
         return [sampling]
     if isinstance(sampling, Population):
         return list(sampling)
-    if isinstance(sampling, dict):
-        return [Individual(X=sampling)]
-    designs = np.asarray(sampling)
+    designs = np.asarray(_by_label(sampling, problem))
     if designs.dtype != object and designs.ndim < 2:
         designs = designs.reshape(-1, 1) if problem.n_var == 1 else designs.reshape(1, -1)
     return [x if isinstance(x, Individual) else Individual(X=x) for x in designs]
+
+
+def _by_label(designs: Any, problem: Problem) -> Any:
+    """Labelled designs in pymoo's form: values in order, or dictionaries for a problem's `vars`."""
+    import pandas as pd  # slow to import, and most runs do without
+
+    from ..tables.labels import in_order_of
+
+    names = list(getattr(problem, "vars", None) or ())
+    if not names:
+        return in_order_of(variable_names(problem), designs, "sampling=")
+    if isinstance(designs, pd.DataFrame):
+        return designs.filter(names).to_dict("records")
+    if isinstance(designs, pd.Series) and designs.index.isin(names).any():
+        return [dict(designs)]
+    return [designs] if isinstance(designs, dict) else designs

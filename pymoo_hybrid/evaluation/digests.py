@@ -131,6 +131,8 @@ def _pieces(value: Any) -> list[Any]:
         return [value.index, value.columns, *(column.array for _, column in value.items())]
     if pandas and isinstance(value, pandas.Series):
         return [value.index, value.array]
+    if hasattr(value, "data_vars"):  # xarray's Dataset, which is no single array
+        return [dict(value.data_vars)]
     with suppress(Exception):  # another library's array may refuse in any way
         coordinates = {name: np.asarray(at) for name, at in getattr(value, "coords", {}).items()}
         return [np.asarray(value), coordinates, list(getattr(value, "columns", ()))]

@@ -51,7 +51,8 @@ class DurableEvaluator(Evaluator):
     Attributes
     ----------
     n_eval : int
-        The run's evaluations, replayed ones included.
+        The run's evaluations, replayed ones included. Our algorithms set it to 0 as they start,
+        which restarts the other counts too.
     n_replayed, n_failed : int
         Those that came from the journal, and those that failed.
     on_result : callable or None
@@ -66,6 +67,7 @@ class DurableEvaluator(Evaluator):
         retries: int = 0,
         timeout: float | None = None,
     ) -> None:
+        self._n_eval = 0
         super().__init__(evaluate_values_of=["F", "G", "H"])
         check_count("retries", retries, 0)
         if timeout is not None:
@@ -78,6 +80,17 @@ class DurableEvaluator(Evaluator):
         self._writer: Writer | None = None
         self._first_failures: dict[bytes, str] | None = {}  # None once the model has worked
         self._told_of_generator = False
+
+    @property
+    def n_eval(self) -> int:
+        return self._n_eval
+
+    @n_eval.setter
+    def n_eval(self, count: int) -> None:
+        if count == 0 < self._n_eval:  # another run begins, and all counts are that run's
+            self.n_replayed = self.n_failed = 0
+            self._first_failures = {}
+        self._n_eval = count
 
     def close(self) -> None:
         """End the workers and let the journal go. The end of a pymoo run does this by itself."""
@@ -234,7 +247,7 @@ class DurableEvaluator(Evaluator):
         return vars(self) | live
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"_told_of_generator": False} | state)
+        self.__dict__.update({"_told_of_generator": False, "_n_eval": state.get("n_eval")} | state)
         self._runner = runner_for(self.executor, self.timeout)
         if self._first_failures is not None:
             self._first_failures = dict(self._first_failures)

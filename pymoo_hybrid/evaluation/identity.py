@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.problem import Problem
 
+from ..core.space import variable_names
 from .choices import PLAIN, code_of, options_of
 from .digests import digest
 from .encoding import to_json, without_addresses
@@ -35,16 +36,6 @@ class Changes(NamedTuple):
 
     data: list[str]  # which make another problem
     doubtful: list[str]  # which may or may not
-
-
-def variable_names(problem: Problem) -> list[str]:
-    """Those of `vars`, or `names` if it has one for each variable, or else x0, x1, ..."""
-    names: Any = list(getattr(problem, "vars", None) or ())
-    if not names:
-        names = getattr(problem, "names", None)
-        if np.ndim(np.asarray(names, dtype=object)) == 0 or len(names) != problem.n_var:
-            return [f"x{index}" for index in range(problem.n_var)]
-    return [str(name) for name in names]
 
 
 def describe(problem: Problem) -> dict[str, Any]:
@@ -120,8 +111,8 @@ def changes(stored: Mapping[str, Any], current: Mapping[str, Any]) -> Changes:
 
 def unchecked(problem: Problem, description: Mapping[str, Any]) -> list[str]:
     """The data that a journal of version 0.1.0 has no record of."""
-    if getattr(problem, "fingerprint", None) is not None:
-        return []
+    if getattr(problem, "fingerprint", None) is not None:  # which had no labels then
+        return ["labels"] if "labels" in description["parts"] else []
     checked = _data({k: v for k, v in vars(problem).items() if k != "data" and k[0] != "_"})
     parts = description["parts"].items()
     held = [name for name, (kind, _) in parts if kind == "data" and name in vars(problem)]
@@ -162,7 +153,7 @@ def _comparable(data: Any) -> Any:
         return [_comparable(item) for item in data]
     if isinstance(data, np.ndarray) and data.dtype.kind == "f":
         # Computed data may differ in the last digits from one machine to another.
-        return [f"{number:.10g}" for number in data.ravel().tolist()]
+        return [f"{number:.10g}" for number in np.ma.filled(data, np.nan).ravel().tolist()]
     if callable(data):
         return getattr(data, "__name__", type(data).__name__)
     return data.hex() if isinstance(data, bytes) else data

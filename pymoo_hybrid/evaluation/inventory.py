@@ -20,7 +20,8 @@ Kind = Literal["data", "setting", "blank"]
 _Held = Iterator[tuple[str, Any, bool]]  # a name, its value, and whether that counts as data
 
 _LONGEST_NAME = 4  # in attributes: what lies deeper counts under the name above it
-_FITTED_MODELS = ("scipy", "sklearn", "surrogates")
+_FITTED_MODELS = ("scipy.", "sklearn.", "surrogates.", "numpy.polynomial.")
+_INTERPOLANT = ("x", "t", "c", "grid", "values")
 # Compared apart, or no part of the model. `data` is pymoo's too, but holds the user's.
 _PYMOO_OWN = (frozenset(vars(Problem())) - {"data"}) | {"vars", "cache", "func_pf", "func_ps"}
 _FOR_THE_RUN = frozenset({"journal_notes", "x0", "log_scale"})
@@ -93,8 +94,18 @@ def _held_by(holder: Any) -> _Held:
         )
     elif is_users(type(holder).__module__):
         yield from _attributes(_own(holder))
-    elif type(holder).__module__.partition(".")[0] in _FITTED_MODELS:
-        yield from _attributes({k: v for k, v in _own(holder).items() if not k.startswith("_")})
+    elif f"{type(holder).__module__}.".startswith(_FITTED_MODELS):
+        yield from _attributes(_public(holder))
+
+
+def _public(model: Any) -> dict[str, Any]:
+    """A fitted model's attributes, with those that it shows only through properties or getters."""
+    public = {name: value for name, value in _own(model).items() if not name.startswith("_")}
+    if type(model).__module__.startswith("scipy.interpolate"):
+        public |= {name: getattr(model, name) for name in _INTERPOLANT if hasattr(model, name)}
+        if hasattr(model, "get_coeffs"):
+            public |= {"t": model.get_knots(), "c": model.get_coeffs()}
+    return public
 
 
 def _attributes(values: Mapping[str, Any]) -> _Held:

@@ -3,6 +3,8 @@
 An axis without labels is None, and is read by position. pandas' default row numbers are no labels.
 """
 
+import re
+import warnings
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import Any, TypeAlias
@@ -17,6 +19,7 @@ Positions: TypeAlias = NDArray[np.intp]
 _ROUNDING = 0.01  # of the gap to the next label: a time printed short is still the same time
 _MOST_SHOWN = 6
 _STAND_IN = "unnamed variables"
+_UNIT = re.compile(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]$")
 
 
 def axes_of(values: Any) -> list[Axis]:
@@ -58,19 +61,32 @@ def positions(given: Axis, wanted: Axis, what: str) -> Positions | None:
         return None
     if len(given) == len(wanted) and _same_but_for_rounding(given, wanted):
         return None
+    found = _find(given.unique(), wanted)
+    if (found < 0).all() and wanted.name == _STAND_IN:
+        return None
+    # Other times or places are other data, but other names may be for the same things.
+    if (found < 0).all() and len(given) == len(wanted) and not _are_measures(given, wanted):
+        warn_of_order(f"The labels of {what}", given, wanted)
+        return None
     if not given.is_unique:
         raise ValueError(
             f"The labels {_shown(given[given.duplicated()].unique())} of {what} are repeated, so "
             "they cannot be matched. Give the labels in the expected order, or an array."
         )
-    found = _find(given, wanted)
     if (found >= 0).all():
         return found
-    if wanted.name == _STAND_IN and (found < 0).all():
-        return None
     raise ValueError(
         f"The labels of {what} are {_shown(given)}, and lack {_shown(wanted[found < 0])}. Use the "
         "same labels on both sides, or pair by position with .to_numpy()."
+    )
+
+
+def warn_of_order(subject: str, given: Any, wanted: Any) -> None:
+    """Say that labels of which none matches were paired in order, which cannot be checked."""
+    warnings.warn(
+        f"{subject} are {_shown(given)}, and were taken in order for {_shown(wanted)}. "
+        "Rename them, or pass an array if that order is right.",
+        stacklevel=2,
     )
 
 
@@ -108,6 +124,9 @@ def in_order_of(names: Sequence[str], designs: Any, what: str) -> Any:
     axes = axes_of(designs)
     if not axes or (labels := axes[-1]) is None:
         return designs
+    named = [name.rpartition(" ")[2] for name in names]  # member 7 stands for "loss 7"
+    if is_labelled(labels) and sorted(map(str, labels)) == sorted(named):
+        names = named if len(set(named)) == len(names) else names
     if labels.dtype.kind == "i" and set(map(str, labels)) != set(names):
         labels = labels if set(labels) == set(range(len(labels))) else None  # else rows of a table
         order = positions(labels, pd.RangeIndex(len(names)), what)
@@ -177,7 +196,19 @@ def _find(given: pd.Index, wanted: pd.Index) -> Positions:
     for label in set(wanted) & set(exact):  # "E" is not also "e"
         loose.pop(_spelling(label), None)
     found = [exact.get(label, loose.get(_spelling(label), -1)) for label in wanted]
+    if max(found, default=0) < 0 and _has_units(given) != _has_units(wanted):
+        bare = _without_units(given), _without_units(wanted)
+        if all(labels.is_unique for labels in bare):
+            return _find(*bare)
     return np.array(found, dtype=np.intp)
+
+
+def _has_units(labels: pd.Index) -> bool:
+    return any(isinstance(label, str) and _UNIT.search(label) for label in labels)
+
+
+def _without_units(labels: pd.Index) -> pd.Index:
+    return pd.Index([_UNIT.sub("", str(label)) for label in labels])
 
 
 def _with_levels_of(wanted: pd.Index, given: pd.Index) -> pd.Index:
@@ -186,7 +217,7 @@ def _with_levels_of(wanted: pd.Index, given: pd.Index) -> pd.Index:
 
 
 def _spelling(label: Any) -> str:
-    return str(label).strip().casefold()
+    return str(label).strip().casefold().removesuffix(" 00:00:00")  # a day, as pandas prints it
 
 
 def _are_measures(given: pd.Index, wanted: pd.Index) -> bool:
@@ -219,6 +250,6 @@ def _or_empty(axis: Axis) -> Any:
     return () if axis is None else axis
 
 
-def _shown(labels: pd.Index) -> str:
-    shown = repr(labels[:_MOST_SHOWN].tolist())
+def _shown(labels: Any) -> str:
+    shown = repr(list(labels[:_MOST_SHOWN]))
     return shown if len(labels) <= _MOST_SHOWN else f"{shown[:-1]}, ...]"

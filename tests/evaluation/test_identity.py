@@ -15,7 +15,13 @@ from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Real
 from pymoo.problems.functional import FunctionalProblem
-from scipy.interpolate import interp1d
+from scipy.interpolate import (
+    CubicSpline,
+    RegularGridInterpolator,
+    UnivariateSpline,
+    interp1d,
+    make_interp_spline,
+)
 from scipy.sparse import csr_array
 
 from problems import CalibrationProblem, ExternalProblem
@@ -111,6 +117,13 @@ DATA = {
     "dataclass": Load,
     "objects": lambda n: [Material([1]), Material([n])],
     "interpolant": lambda n: interp1d([0, 1], [0, n]),
+    "cubic spline": lambda n: CubicSpline([0, 1], [0, n]),
+    "B-spline": lambda n: make_interp_spline([0, n], [0, 1], k=1),
+    "smoothing spline": lambda n: UnivariateSpline([0, 1], [0, n], k=1),
+    "grid": lambda n: RegularGridInterpolator([[0, 1]], [0, n]),
+    "polynomial": lambda n: np.polynomial.Polynomial([0, n]),
+    "masked floats": lambda n: np.ma.array([1.0, 1.0], mask=[False, n == 2]),
+    "dataset": lambda n: pytest.importorskip("xarray").Dataset({"load": ("time", [0, n])}),
 }
 PROBLEMS = {name: lambda n, make=make: Holder(held=make(n)) for name, make in DATA.items()} | {
     "self.data": lambda n: Holder(data=np.array([1.0, n])),
@@ -121,6 +134,9 @@ PROBLEMS = {name: lambda n, make=make: Holder(held=make(n)) for name, make in DA
     "closure": lambda n: FunctionalProblem(1, closure(long(n))),
     "partial": lambda n: FunctionalProblem(1, partial(np.dot, [n])),
     "model": lambda n: fit(Material([n])),
+    "labels": lambda n: CalibrationProblem(
+        lambda x: {"a1": x[0], "a2": 0}, pd.Series({f"a{n}": 1.0}), [0], [1]
+    ),
     "subclass": lambda n: Weighted([n]),
     "constraint": lambda n: fit(constraints=lambda x: max(0, x[0] - 0.9) * 1e-20 * n),
     "robust": lambda n: RobustProblem(Holder(held=[n]), scatter=0.1, seed=1),

@@ -22,10 +22,12 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.problems.functional import FunctionalProblem
 
 from benchmarks.suites import killed_run
 from problems import CalibrationProblem, Truss200
-from pymoo_hybrid import HFHS, LSSOHHSJA, MOHO, DurableEvaluator
+from pymoo_hybrid import HFHS, LSSOHHSJA, MOHO, AutoHybrid, DurableEvaluator
+from pymoo_hybrid.core.space import variable_names
 from pymoo_hybrid.evaluation import Journal, JournalError
 from pymoo_hybrid.evaluation.encoding import (
     decode_design,
@@ -33,7 +35,6 @@ from pymoo_hybrid.evaluation.encoding import (
     encode_design,
     encode_outputs,
 )
-from pymoo_hybrid.evaluation.identity import variable_names
 
 
 def counted(problem):
@@ -236,3 +237,14 @@ def test_names_count_only_if_there_is_one_for_each_variable(given, names):
     problem = get_problem("tnk")
     problem.names = given
     assert variable_names(problem) == names
+
+
+def test_the_counts_of_a_reused_evaluator_are_those_of_its_last_run(path):
+    problem = FunctionalProblem(2, lambda x: x @ x if x[0] < 0.5 else np.nan, xl=0, xu=1)
+    evaluator = DurableEvaluator(journal=path)
+    for replayed in (0, 8):
+        minimize(problem, AutoHybrid(), ("n_eval", 8), seed=1, evaluator=evaluator)
+        table = Journal(path).table()
+        assert table.index.tolist() == list(range(1, 9))
+        assert (evaluator.n_eval, evaluator.n_replayed) == (8, replayed)
+        assert evaluator.n_failed == (~np.isfinite(table["F"])).sum() > 0

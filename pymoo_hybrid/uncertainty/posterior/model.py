@@ -8,10 +8,9 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from ...core.space import SearchSpace
+from ...core.space import SearchSpace, variable_names
 from ...core.types import Floats, Mask
 from ...evaluation import DurableEvaluator
-from ...evaluation.identity import variable_names
 from ...tables.wording import counted
 
 

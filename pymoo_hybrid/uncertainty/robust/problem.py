@@ -9,8 +9,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from ...core.checks import check_count, check_range
+from ...core.space import variable_names
 from ...core.types import Floats, Mask, objects
-from ...evaluation.identity import summary, variable_names
+from ...evaluation.identity import summary
 from ...tables.labels import aligned, in_order_of
 from ...tables.wording import counted
 from .scatter import Build, Draws, Parameters, Scatter, common_draws, fresh_draws

@@ -11,8 +11,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Real
 from scipy.stats import norm, qmc
 
+from ...core.space import variable_names
 from ...core.types import Floats, objects
-from ...evaluation.identity import variable_names
 from ...tables.labels import in_order_of
 from ...tables.wording import counted
 

@@ -142,3 +142,18 @@ def test_the_tables_of_a_membrane_are_matched():
     moved = pd.DataFrame(np.ones((3, 6)), columns=["u1", "u2", "v1", "v2", "w1", "w2"])
     with pytest.raises(ValueError, match="u, v and w in that order"):
         RubberMembrane(measured=moved, **test | {"quantity": "displacement"})
+
+
+def test_other_names_throughout_are_paired_in_order_with_a_warning():
+    with pytest.warns(UserWarning, match=r"\['a', 'b'\], and were taken in order for \['u', 'v'\]"):
+        assert not any(residuals(TABLE, TABLE.set_axis(["a", "b"], axis=1)))
+    with pytest.raises(ValueError, match="lack"):
+        residuals(U, U.set_axis([0.15, 0.25, 0.35]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_units_on_one_side_and_days_as_text_still_match():
+    with_units = TABLE.set_axis(["u (mm)", "v [mm]"], axis=1)
+    assert not any(residuals(with_units, TABLE[["v", "u"]]))
+    assert not any(residuals(TABLE, with_units.iloc[:, ::-1]))
+    assert not any(residuals(DAYS, DAYS.set_axis(DAYS.index.strftime("%Y-%m-%d"))[::-1]))

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import DamageProblem
-from problems.damage import ModalEnergy, Modes, shear_building
+from problems.damage import ModalEnergy, Modes, from_matrices, shear_building
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -109,3 +109,42 @@ def test_energy_ratios_are_matched_by_mode_and_member():
     ratios = energy.change_ratios({2: 0.02})
     turned = pd.DataFrame(ratios, index=[1, 2, 3], columns=[1, 2, 3, 4]).iloc[::-1, ::-1]
     assert energy.estimate_losses(turned) == pytest.approx(energy.estimate_losses(ratios))
+
+
+@pytest.mark.parametrize(
+    ("masses", "stiffnesses"),
+    [
+        (pd.Series({2: 1, 1: 3}), [50, 20]),
+        ({"floor 2": 1, "floor 1": 3}, {"storey 2": 20, "storey 1": 50}),
+        (pd.Series({"first": 3, "roof": 1}), pd.Series({"roof": 20, "first": 50})),
+        (pd.Series([3, 1], [1, 0]), pd.Series([50, 20], [7, 9])),
+    ],
+)
+def test_a_shear_building_is_read_by_floor(masses, stiffnesses):
+    expected = shear_building([3, 1], [50, 20]).modes(2).frequencies
+    assert shear_building(masses, stiffnesses).modes(2).frequencies == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("labels", [["1 x", "2 x"], [1, 2], ["first", "roof"]])
+@pytest.mark.parametrize("diagonal", [True, False])
+def test_matrices_are_matched_by_degree_of_freedom(labels, diagonal):
+    lower = pd.DataFrame([[50, 0], [0, 0]], labels, labels)
+    upper = pd.DataFrame([[20, -20], [-20, 20]], labels, labels)
+    mass = pd.Series([3, 1], labels) if diagonal else pd.DataFrame(np.diag([3, 1]), columns=labels)
+    if labels[0] != "first":  # the others name the freedoms
+        mass = mass[::-1] if diagonal else mass.iloc[::-1, ::-1].reset_index(drop=True)
+    members = {1: lower.iloc[::-1, ::-1], 2: upper[::-1]}
+    found = from_matrices(members, mass, freedoms=[(1, "x"), (2, "x")]).modes(2)
+    expected = shear_building([3, 1], [50, 20]).modes(2)
+    assert found.frequencies == pytest.approx(expected.frequencies)
+    assert abs(found.shapes) == pytest.approx(abs(expected.shapes))
+
+
+def test_small_matrices_follow_their_rows_and_a_series_says_that_it_loses_its_labels():
+    lower = pd.DataFrame([[0, 0], [0, 50]], [1, 0], [1, 0])
+    members = {"lower": ([0, 1], lower), "upper": ([0, 1], [[20, -20], [-20, 20]])}
+    expected = shear_building([3, 1], [50, 20]).modes(2).frequencies
+    found = from_matrices(members, pd.DataFrame(np.diag([3, 1]))).modes(2).frequencies
+    assert found == pytest.approx(expected)
+    with pytest.warns(UserWarning, match="numbered from 0"):
+        from_matrices(pd.Series(members), [3, 1])
