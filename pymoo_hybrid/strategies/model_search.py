@@ -25,9 +25,9 @@ from .scouting import Scouts
 FIRST_WIDTH = 0.7
 # The first radius of the leader and of a challenger, over the box's diagonal: reach against speed.
 FIRST_RADIUS, CHALLENGER_RADIUS = 0.15, 0.08
-# The leader has settled once it promises less than this share of the objective's spread. It then
-# gets half of the evaluations: last digits against other valleys.
-SETTLED = 1e-8
+# The leader has settled once it promises less than this share of the objective's spread, and moves
+# by less than this share of the box. It then gets only half: last digits against other valleys.
+SETTLED, SETTLED_DRIFT = 1e-4, 5e-3
 # Before that, the share of a batch that it leaves to the others: the same trade.
 SPARE_SHARE = 0.25
 # Under noise it never ends, and keeps this share.
@@ -150,7 +150,8 @@ class ModelSearch(Form):
         first = entries.F[~failed_rows(context.ledger), 0][: 2 * context.space.dim + 6]
         spread = np.median(np.abs(first - leader.centre.f)) if len(first) else 0.0
         rounded_away = not leader.resolved and not leader.noisy
-        return bool(leader.done or rounded_away or leader.promise < SETTLED * spread)
+        still = leader.promise < SETTLED * spread and leader.drift < SETTLED_DRIFT
+        return bool(leader.done or rounded_away or still)
 
     def _round_size(self, context: Context) -> int:
         """Under noise one result changes little, so a fit serves several. The last is fresh."""

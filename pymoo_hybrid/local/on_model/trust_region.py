@@ -28,11 +28,14 @@ OTHER_RADII = 0.4, 2.5
 # A factor on the objective's standard deviation. A model fitted along the search's own path is too
 # sure of itself, and at 1 the search crawls in narrow valleys. Higher explores more.
 OPTIMISM = 3.0
+# That factor for a step which is to gain rather than to teach.
+CAUTION = 0.3
 # The radius after a gain: this many lengths of the step, or this share of the old one.
 GROWTH, DECAY = 2.0, 0.8
 # What is left of it after about the root of the dimension in failures: speed against collapse.
 SHRINKAGE = 0.5
-# A step that crashed or broke a limit has taught the models, and counts as this much of a failure.
+# A step that crashed, or broke a limit by less than the last, has taught the models. It counts as
+# this much of a failure.
 LESSON = 0.3
 # What is left of it after a step whose gain noise or rounding hides. Long steps keep it wide.
 UNRESOLVED_DECAY = 0.98
@@ -42,6 +45,8 @@ ANSWER_PERIOD = 10
 LEAST_RADIUS, LEAST_PROMISE = 1e-10, 1e-14
 # Or after so many steps in a row, for each variable, whose promise rounding hides.
 PATIENCE = 4
+# What the memory of a move keeps after the root of the dimension in steps.
+DRIFT_DECAY = 0.4
 # Under noise, the least chance that the answer's constraints truly hold.
 LEAST_FEASIBILITY = 0.6
 
@@ -61,6 +66,8 @@ class TrustRegion:
     resolved : whether that gain would show above noise and rounding. If not, designs are chosen
         for what they teach about the place of the minimum.
     n_idle : the proposals in a row that promised nothing measurable.
+    overshoot : the violation of the last step that broke a limit.
+    drift : how far the centre has lately moved, as a share of the box.
     """
 
     centre: Point
@@ -72,6 +79,8 @@ class TrustRegion:
     resolved: bool = True
     n_proposed: int = 0
     n_idle: int = 0
+    overshoot: float = np.inf
+    drift: float = 1.0
 
     @property
     def done(self) -> bool:
@@ -102,7 +111,8 @@ class TrustRegion:
         # What the last evaluations teach comes too late, so they go for the answer.
         left = context.horizon - len(context.ledger) - len(pending)
         closing = 0 < left <= count + context.problem.has_constraints()
-        optimism *= min(max(left - count, 0) / len(self.centre.u) / 2 + 0.1, 1) if left > 0 else 1
+        if left > 0:
+            optimism = np.interp(left - count, [0, 2 * context.space.dim], [CAUTION, optimism])
 
         chosen: list[int] = []
         while len(chosen) < count and not acquisition.taken.all():
@@ -111,7 +121,8 @@ class TrustRegion:
             if self.centre.cv > 0:
                 values = np.where(is_minimum, np.inf, acquisition.log_improvement(optimism))
             elif self.resolved:
-                values = acquisition.log_improvement(optimism)
+                # A batch can afford to begin with a safe step.
+                values = acquisition.log_improvement(optimism if chosen or count == 1 else CAUTION)
             elif answering and (is_minimum & ~acquisition.taken).any():
                 values = 1.0 * is_minimum
             else:
@@ -133,10 +144,15 @@ class TrustRegion:
         elif gained:
             self.radius = min(max(DECAY * self.radius, GROWTH * length), dim**0.5)
         else:
-            taught = best.cv > self.centre.cv and (best.failed or best.f < self.centre.f)
+            overshot = self.centre.cv < best.cv < self.overshoot and best.f < self.centre.f
+            taught = best.failed or overshot
+            if self.centre.cv < best.cv < np.inf:
+                self.overshoot = best.cv
             failures = (LESSON if taught else 1) * (len(results) / (dim + 2)) ** 0.5
             self.radius *= SHRINKAGE**failures
+        self.drift *= DRIFT_DECAY ** (len(results) / dim**0.5)
         if gained:
+            self.drift = max(self.drift, float(np.abs(best.u - self.centre.u).max()))
             self.centre = best
 
     def rate_best(self, context: Context) -> tuple[Point, Estimate] | None:
