@@ -4,12 +4,11 @@ import argparse
 import importlib
 
 from ..harness import main
-
-PAPERS = "ficarella", "boccaccio", "degertekin", "alkayem", "dulikravich"
+from .overview import PAPERS
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks.papers", description=__doc__)
-    parser.add_argument("paper", choices=PAPERS, type=str.lower)
+    parser.add_argument("paper", choices=[*PAPERS, "overview"], type=str.lower)
     parser.add_argument("options", nargs=argparse.REMAINDER, help="see NAME --help")
     arguments = parser.parse_args()
     paper = importlib.import_module(f".{arguments.paper}", __package__)

@@ -91,6 +91,16 @@ def test_reading_options_reach_the_table(no_plot):
     assert read_table("runs-fit/cross-validation.csv")["x"][0] == 1000
 
 
+@pytest.mark.parametrize("choice", ["block=last", "block=1", "after=Fine mesh"])
+def test_one_of_several_tables_can_be_chosen(no_plot, choice):
+    def listing(title, slope):
+        return f"{title}\n\nx,y\n" + "".join(f"{k},{slope * k}\n" for k in range(1, 9))
+
+    Path("runs.csv").write_text(listing("Coarse mesh", 2) + "\n" + listing("Fine mesh", 3))
+    assert fit("--read", choice, *QUICK) == 0
+    assert read_table("runs-fit/cross-validation.csv")["y"][0] == 3
+
+
 @pytest.mark.parametrize(
     ("new", "arguments", "message"),
     [

@@ -23,7 +23,8 @@ _READ_OPTIONS: dict[str, Any] = {
     "header": lambda value: {"true": True, "false": False}.get(value.lower(), value),
     "delimiter": lambda value: value.replace(r"\t", "\t"),
     **dict.fromkeys(("first_line", "last_line"), int),
-    **dict.fromkeys(("decimal", "encoding", "comment", "text"), str),
+    **dict.fromkeys(("decimal", "encoding", "comment", "text", "after"), str),
+    "block": lambda value: int(value) if value.removeprefix("-").isdecimal() else value,
 }
 
 
