@@ -9,9 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from .ledger import Ledger
 from .points import Points
-from .ranking import non_dominated, pareto_ranks
+from .ranking import non_dominated, pareto_ranks, unbeaten
 from .types import Floats, Immutable, Indices
+
+# Settings
+# A front has stalled if it gains less than this share of what the returned designs leave uncovered,
+NEGLIGIBLE_REFINEMENT = 0.25
+# or less than this share of its range: last digits against stopping early.
+NEGLIGIBLE_GAIN = 5e-4
+# Its ends may grow by this share of the range: the same trade.
+NEGLIGIBLE_GROWTH = 2e-3
 
 _FAR = 1e6
 _NEGLIGIBLE_TRADE = 1e-3
@@ -131,6 +140,37 @@ def best_subset(Z: Floats, size: int) -> Indices:
             if place >= n_extremes and better not in chosen:
                 chosen[place] = better
     return pool[chosen]
+
+
+def representative_rows(front: Points, size: int) -> Indices:
+    """At most `size` rows that stand for the front, in order of the first objective."""
+    rows = np.arange(len(front))
+    if len(front) > size:
+        rows = best_subset(Scale.of(front)(front.F), size)
+    return rows[front.f[rows].argsort(kind="stable")]
+
+
+def representatives(front: Points, size: int) -> Points:
+    return front.take(representative_rows(front, size))
+
+
+def front_has_stalled(ledger: Ledger, window: int, size: int) -> bool:
+    """Whether the last `window` evaluations added nothing that `size` designs could show."""
+    entries = ledger.entries
+    earlier = entries.take(slice(max(len(ledger) - window, 0)))
+    if not (earlier.cv == 0).any():
+        return False
+    front = ledger.unbeaten()
+    scale = Scale.of(front)
+    now, before = scale(front.F), scale(earlier.F[unbeaten(earlier.F, earlier.cv)])
+    if (before.min(axis=0) - now[extremes(now)].diagonal()).max() > NEGLIGIBLE_GROWTH:
+        return False
+    sample = now[:: 1 + len(now) // (_CANDIDATES_PER_PLACE * size)]
+    gain, uncovered = (
+        np.sqrt(squared_shortfall(sample, points).min(axis=1)).mean()
+        for points in (before, now[farthest_first(now, size)])
+    )
+    return bool(gain <= max(NEGLIGIBLE_REFINEMENT * uncovered, NEGLIGIBLE_GAIN))
 
 
 def _greedy_cover(cost: Floats, chosen: list[int], size: int) -> list[int]:

@@ -4,20 +4,23 @@ import copy
 from collections.abc import Sequence
 from typing import Any, ClassVar, Unpack
 
+import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
 from ...core import Context, HybridAlgorithm, Options, Points, Search
 from ...core.checks import AsPublished, check_as_published, check_count
+from ...core.fronts import representatives
 from ...models.regression import check_regressor
+from ...strategies.noise import Noise, check_noise
 from .descent import descent
 from .form import FrontForm, Settings
-from .on_model import model_searches
+from .on_model import far, minimum, near
 from .parents import FrontSearch
 from .published_searches import MOPSO, nsde, spea2
 from .relay import Relay
 from .searches import coordinate, differential, genetic, screened, swarm
-from .sharing import Sharing, representatives
+from .sharing import Sharing
 
 _BUILT_IN: dict[str, FrontSearch] = {
     "genetic": genetic,
@@ -30,6 +33,9 @@ _BUILT_IN: dict[str, FrontSearch] = {
     "mopso": MOPSO(),
     "nsde": nsde,
 }
+_ON_ANY_MODEL: dict[str, FrontSearch] = {"surrogate, near": near, "surrogate, far": far}
+# It needs gradients, which a regressor gives only by slow differences.
+_ON_OUR_MODELS: dict[str, FrontSearch] = {"surrogate, minimum": minimum}
 # They need no global model, so they take over where the surrogate is poor.
 _BESIDE_A_SURROGATE = ("descent", "coordinate")
 
@@ -53,9 +59,16 @@ class MOHO(HybridAlgorithm[FrontForm]):
         `search(parents, count)`, which return `count` designs in the unit box.
     crossover, mutation : pymoo Crossover and Mutation, optional
         Operators for the searches "genetic" and "spea2".
-    surrogate : scikit-learn regressor, optional
-        For budgets of a few hundred evaluations. The searches then run on its models of the
-        objectives and constraints, and only their most promising designs are evaluated.
+    surrogate : bool or scikit-learn regressor, optional
+        For budgets of a few hundred evaluations. The searches then run on models of the
+        objectives, constraints and failures, and only their most promising designs are evaluated.
+        True takes the Gaussian processes of `H3`. A regressor's predictions replace their means.
+    batch_size : int, default 1
+        Every round is a full multiple of it. Set it to the number of parallel workers.
+    noise : bool, float or list of float, optional
+        Whether the model answers differently each time, or the standard deviation of every
+        objective or of each. By default one or two evaluations find out. Under noise, models
+        choose the front, and `result.F_estimate` and `result.F_std` give its true values.
     generation_limit : int, default 2
         As published, how many generations in a row one search may make.
 
@@ -81,6 +94,8 @@ class MOHO(HybridAlgorithm[FrontForm]):
         crossover: Crossover | None = None,
         mutation: Mutation | None = None,
         surrogate: Any = None,
+        batch_size: int = 1,
+        noise: Noise | Sequence[float] = None,
         generation_limit: int = 2,
         **options: Unpack[Options],
     ) -> None:
@@ -92,6 +107,8 @@ class MOHO(HybridAlgorithm[FrontForm]):
         self.crossover = crossover
         self.mutation = mutation
         self.surrogate = surrogate
+        self.batch_size = batch_size
+        self.noise = noise
         self.generation_limit = generation_limit
 
     def _check_options(self) -> None:
@@ -103,22 +120,45 @@ class MOHO(HybridAlgorithm[FrontForm]):
         for name, kind in (("crossover", Crossover), ("mutation", Mutation)):
             if not isinstance(getattr(self, name), kind | None):
                 raise TypeError(f"{name} must be a pymoo {kind.__name__} object.")
-        if self.surrogate is not None:
-            if self.as_published:
-                raise ValueError(
-                    "The published MOHO has no surrogate: drop one of the two options."
-                )
+        check_count("batch_size", self.batch_size, 1)
+        self._check_noise()
+        ours = {
+            "surrogate": self._surrogate is not None,
+            "batch_size": self.batch_size != 1,
+            "noise": np.any(self.noise),
+        }
+        for name, given in ours.items():
+            if given and self.as_published:
+                raise ValueError(f"The published MOHO has no {name}: drop one of the two options.")
+        if self._surrogate is not None and self._surrogate is not True:
             check_regressor(self.surrogate, self.problem.n_var)
         self._named_searches()
 
+    def _check_noise(self) -> None:
+        if not isinstance(self.noise, list | tuple | np.ndarray):
+            return check_noise(self.noise)
+        n_obj, sizes = self.problem.n_obj, np.asarray(self.noise)
+        if sizes.shape != (n_obj,) or sizes.dtype.kind not in "fiu":
+            raise ValueError(
+                f"noise must give one standard deviation, or one for each of the {n_obj} "
+                f"objectives, not {self.noise!r}."
+            )
+        for size in sizes.tolist():
+            check_noise(size)
+
+    @property
+    def _surrogate(self) -> Any:
+        return None if self.surrogate is False else self.surrogate
+
     def _named_searches(self) -> dict[str, FrontSearch]:
         default = self.PUBLISHED_SEARCHES if self.as_published else self.SEARCHES
-        if self.surrogate is not None:
+        named: dict[str, FrontSearch] = {}
+        if self._surrogate is not None:
             default = _BESIDE_A_SURROGATE
+            named = (_ON_OUR_MODELS if self._surrogate is True else {}) | _ON_ANY_MODEL
         searches = default if self.searches is None else self.searches
         if not isinstance(searches, list | tuple) or not searches:
             raise ValueError("searches must be a list of at least one search.")
-        named = {} if self.surrogate is None else model_searches(self.surrogate)
         for search in searches:
             if not callable(search) and search not in _BUILT_IN:
                 raise ValueError(f"No search is named {search!r}. MOHO has {', '.join(_BUILT_IN)}.")
@@ -131,8 +171,8 @@ class MOHO(HybridAlgorithm[FrontForm]):
 
     def _start(self, context: Context) -> Search[FrontForm]:
         parts = copy.deepcopy((self._named_searches(), self.crossover, self.mutation))
-        frugal = self.surrogate is not None
-        settings = Settings(self.pop_size, self.front_size, self.generation_limit, *parts, frugal)
+        sizes = self.pop_size, self.front_size, self.generation_limit
+        settings = Settings(*sizes, *parts, self._surrogate, self.batch_size, self.noise)
         form = Relay if self.as_published else Sharing
         return (yield from form.start(context, settings))
 

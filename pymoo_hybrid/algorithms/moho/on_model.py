@@ -1,137 +1,111 @@
-"""MOHO's searches, run on a surrogate's models of the objectives and constraints."""
+"""MOHO's searches on models of the objectives, constraints and failures."""
 
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from ...core import Points
-from ...core.fronts import Scale, lead_over, squared_shortfall, survivors
-from ...core.ranking import unbeaten
-from ...core.space import SearchSpace
-from ...core.types import Floats, Immutable, Indices, Mask
-from ...models.interpolation import squared_distances
-from ...models.regression import Regression, warn_of_failed_fit
-from ...models.surfaces import Limits, imagined, with_all_outputs
-from .forecast import compressed
-from .parents import FrontSearch, Parents
+from ...core.fronts import Scale, extremes, survivors
+from ...core.types import Floats
+from ...local.on_model.subproblem import Goal, model_minimum
+from ...models.responses import Responses
+from ...models.warp import Warp
+from .outlook import most_promising, predicted
+from .parents import Parents
 from .searches import coordinate, differential, genetic, screened, swarm
 
 # Settings
-# The evaluations that the surrogate is fitted to: accuracy against time.
-N_POINTS = 300
-# The population on the surrogate: coverage against convergence and time.
+# The population on the models: coverage against convergence and time.
 POP_SIZE = 50
 # Each search's offspring in a generation there: thoroughness against time.
 N_OFFSPRING = 40
-# Generations on the surrogate: progress against exploiting its errors.
-GENERATIONS = {"surrogate, near": 2, "surrogate, far": 20}
-# The weight of a candidate that another dominates: spread against predicted quality.
-DOMINATED_WEIGHT = 0.5
+# Generations on the models: progress against exploiting their errors.
+NEAR_GENERATIONS, FAR_GENERATIONS = 2, 8
+# A minimum's radius, in distances to the `dim`th nearest result, as a range of decades: the same.
+RADIUS_DECADES = -0.8, 0.2
+# Over what share of the front a minimum may slide along it: its place against SLSQP's iterations.
+SOFTNESS = 0.005
+# How much the other objectives count at an end of the front: its extent against being dominated.
+END_WEIGHT = 1e-3
 
 
-def model_searches(surrogate: Any) -> dict[str, FrontSearch]:
-    """One search that stays near the known designs, and one that trusts the models further."""
-    learner = _Learner(surrogate)
-    return {name: _OnModel(learner, count) for name, count in GENERATIONS.items()}
+def near(parents: Parents, count: int) -> Floats:
+    """The best of a short evolution on the models, which stays near the known designs."""
+    return _best_evolved(parents, count, NEAR_GENERATIONS)
 
 
-@dataclass(frozen=True, eq=False)
-class _Models(Immutable):
-    regression: Regression
-    limits: Limits
-    space: SearchSpace
-    n_obj: int
-
-    def __call__(self, U: Floats) -> Points:
-        """Predictions, with the objectives scaled as the real front's are."""
-        U = self.space.snap(U)
-        outputs = self.regression(_features(self.space, U))
-        return imagined(U, outputs[:, : self.n_obj], self.limits.violation(outputs))
+def far(parents: Parents, count: int) -> Floats:
+    """The best of a longer one, which trusts the models further."""
+    return _best_evolved(parents, count, FAR_GENERATIONS)
 
 
-@dataclass(eq=False)
-class _Learner:
-    """Refits the models at most once a generation."""
+def minimum(parents: Parents, count: int) -> Floats:
+    """Promising designs and one end of the front, each taken down to the models' own front."""
+    starts, models, rng = near(parents, count), parents.models, parents.rng
+    if models is None:
+        return starts
+    scale, n_obj = parents.scale, models.n_obj
+    references = scale(predicted(models, starts).F)
+    merits = [partial(_achievement, models, scale, reference) for reference in references]
+    end = rng.integers(n_obj)
+    merits.append(partial(_lowest, models, scale, end))
+    U = np.vstack([starts, parents.front.U[extremes(scale(parents.front.F))[end]]])
 
-    surrogate: Any
-    models: _Models | None = None
-    fitted_at: int = 0
-
-    def current(self, parents: Parents) -> _Models | None:
-        context = parents.context
-        if self.fitted_at == len(context.ledger):
-            return self.models
-        last, self.models, self.fitted_at = self.models, None, len(context.ledger)
-        known = parents.population + context.ledger.latest(N_POINTS)
-        points = with_all_outputs(known, context.problem).take(slice(N_POINTS))
-        if len(points) < 3:
-            return None
-        limits, seed = Limits.of(points, context.problem), int(context.rng.integers(2**31))
-        X, Y = _features(context.space, points.U), compressed(parents.scale(points.F), limits)
-        try:
-            regression = Regression(self.surrogate, X, Y, seed, last.regression if last else None)
-        except ValueError as error:
-            warn_of_failed_fit(error)
-            return None
-        self.models = _Models(regression, limits, context.space, context.problem.n_obj)
-        return self.models
+    minima, root = [], models.learnt.metric_root()
+    for start, merit in zip(models.offsets(U), merits, strict=True):
+        distances = np.sort(np.linalg.norm((models.X - start) @ root, axis=1))
+        radius = distances[: len(start) + 3][-1] * 10 ** rng.uniform(*RADIUS_DECADES)
+        axes = (radius + 1e-9) * np.linalg.inv(root)
+        minima.append(model_minimum(models, start, axes, Goal(merit, start)))
+    return _best_of(parents, np.vstack([minima, starts]), count)
 
 
-@dataclass(eq=False)
-class _OnModel:
-    learner: _Learner
-    n_generations: int
-
-    def __call__(self, parents: Parents, count: int) -> Floats:
-        models = self.learner.current(parents)
-        if models is None:
-            return screened(parents, count)
-        context, operators = parents.context, (parents.crossover, parents.mutation)
-        population = pool = models(parents.U)
-        scale = Scale(np.zeros(models.n_obj), np.ones(models.n_obj))
-        for _ in range(self.n_generations):
-            inner = Parents(context, population, population, scale, *operators)
-            searches = genetic, differential, swarm, coordinate
-            offspring = models(np.vstack([search(inner, N_OFFSPRING) for search in searches]))
-            pool = population + offspring
-            population = survivors(pool, POP_SIZE, scale)
-        pool = pool.take(context.novel(pool.U) & ~_near_failures(parents, pool.U))
-        if len(pool) < count:
-            return screened(parents, count)
-        front = parents.scale(parents.front.F[parents.front.cv == 0])
-        return pool.U[_most_promising(pool, front, count)]
+def _best_evolved(parents: Parents, count: int, n_generations: int) -> Floats:
+    if (models := parents.models) is None:
+        return screened(parents, count)
+    operators, evolution = (parents.crossover, parents.mutation), parents.evolution
+    if not evolution:
+        evolution.append(predicted(models, parents.U))
+    while len(evolution) <= n_generations:
+        population = survivors(evolution[-1], POP_SIZE, parents.scale)
+        inner = Parents(parents.context, population, population, parents.scale, *operators)
+        searches = genetic, differential, swarm, coordinate
+        U = np.vstack([search(inner, N_OFFSPRING) for search in searches])
+        evolution.append(population + predicted(models, U))
+    return _best_of(parents, evolution[n_generations].U, count)
 
 
-def _most_promising(pool: Points, front: Floats, count: int) -> Indices:
-    """One at a time, the design that adds most to the front and to those chosen before it."""
-    chosen: list[int] = []
-    best = np.isin(np.arange(len(pool)), unbeaten(pool.F, pool.cv))
-    for _ in range(count):
-        promise = best.astype(float)
-        if len(front):
-            added = np.sqrt(squared_shortfall(pool.F, front).min(axis=1))
-            promise = np.where(
-                added > 0, added * np.where(best, 1.0, DOMINATED_WEIGHT), lead_over(front, pool.F)
-            )
-        promise[chosen] = -np.inf
-        cv = np.where(np.isfinite(promise), pool.cv, np.inf)
-        chosen.append(int(np.lexsort((-promise, cv))[0]))
-        front = np.vstack([front, pool.F[chosen[-1]]])
-    return np.array(chosen)
-
-
-def _near_failures(parents: Parents, U: Floats) -> Mask:
-    """The models know nothing of failures, so designs nearest to one are left out."""
-    recent = parents.context.ledger.latest(N_POINTS)
-    return recent.failed[squared_distances(U, recent.U).argmin(axis=1)]
-
-
-def _features(space: SearchSpace, U: Floats) -> Floats:
-    """The unit box, with a choice among three or more options as one column for each."""
-    spread = space.categorical & (space.levels > 2)
-    columns = [
-        np.floor(U[:, [column]] * levels) == np.arange(levels)
-        for column, levels in zip(np.flatnonzero(spread), space.levels[spread], strict=True)
+def _best_of(parents: Parents, U: Floats, count: int) -> Floats:
+    assert parents.models is not None
+    pending = parents.pending
+    U = U[parents.context.novel(np.vstack([pending, U]))[len(pending) :]]
+    if len(U) < count:
+        U = np.vstack([U, coordinate(parents, count - len(U))])
+    return U[
+        most_promising(parents.models, U, count, parents.front, parents.scale, pending, parents.rng)
     ]
-    return np.hstack([U[:, ~spread], *columns])
+
+
+def _scaled(models: Responses, scale: Scale, warped: Floats) -> tuple[Floats, Floats]:
+    """The scaled objectives, and their derivatives by the warped ones."""
+    warp = Warp(*(field[: models.n_obj, 0] for field in models.process.warp))
+    return scale(warp.inverse(warped)), np.exp(
+        np.minimum(-warp.log_slope(warped) - np.log(scale.span), 50)
+    )
+
+
+def _achievement(
+    models: Responses, scale: Scale, reference: Floats, warped: Floats
+) -> tuple[float, Floats]:
+    """A smooth maximum of the objectives' excesses over a reference point (Wierzbicki, 1980)."""
+    Z, slopes = _scaled(models, scale, warped)
+    worst = (Z - reference).max()
+    weights = np.exp((Z - reference - worst) / SOFTNESS)
+    return worst + SOFTNESS * np.log(weights.sum()), slopes * weights / weights.sum()
+
+
+def _lowest(
+    models: Responses, scale: Scale, objective: int, warped: Floats
+) -> tuple[float, Floats]:
+    Z, slopes = _scaled(models, scale, warped)
+    weights = END_WEIGHT + (np.arange(len(Z)) == objective)
+    return weights @ Z, slopes * weights

@@ -14,6 +14,7 @@ from ...core.fronts import Scale, extremes, squared_shortfall
 from ...core.ranking import pareto_ranks
 from ...core.types import Floats, Indices
 from ...models.interpolation import squared_distances
+from ...models.responses import Responses
 from .forecast import Forecast
 
 # Settings
@@ -32,6 +33,8 @@ class Parents:
     F : their objectives, scaled so that the front reaches from about 0 to 1.
     cv : their constraint violations: 0 if feasible, infinite if the evaluation failed.
     rng : the run's random generator.
+    pending : the designs that are being evaluated, or that other searches have just proposed.
+    models : those of a run with a surrogate, and `evolution` the generations bred on them so far.
     """
 
     def __init__(
@@ -47,6 +50,9 @@ class Parents:
         self.population, self.front, self.scale = population, front, scale
         self.crossover, self.mutation = crossover, mutation
         self.U, self.F, self.cv = population.U, scale(population.F), population.cv
+        self.pending: Floats = self.U[:0]
+        self.models: Responses | None = None
+        self.evolution: list[Points] = []
 
     def pick(self, count: int) -> Indices:
         """Winners of tournaments on rank and sparseness, and now and then an end of the front."""

@@ -1,16 +1,29 @@
 """MOHO's default form: all searches at once, each with a share that follows its gains."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from ...core import Batch, Context, Points, Search
-from ...core.fronts import Scale, best_subset, squared_shortfall, survivors, thin
+from ...core.context import Sampler, latin_hypercube
+from ...core.driver import Estimate
+from ...core.fronts import Scale, representatives, squared_shortfall, survivors, thin
 from ...core.ranking import unbeaten
 from ...core.types import Floats, Mask
+from ...models.embedding import Embedding
+from ...models.evidence import NOISE_TEST
+from ...models.learnt import Learnt
+from ...models.responses import Responses
 from ...operators.variation import change_one_variable
+from ...strategies.model_search import central_designs
+from ...strategies.noise import NoiseTest, deviation
 from ...strategies.shares import Shares
+from .denoising import Denoised, rated_front
 from .form import FrontForm, Settings
+from .outlook import fit_models
 from .parents import proposals
 
 # Settings
@@ -22,7 +35,7 @@ FRUGAL_START_EXTRA = 12
 WORKING_FRONT = 200
 # How far it may outgrow that size: rarer thinning against slower comparisons.
 THINNING_THRESHOLD = 1.3
-# Attempts to make a repeated design new: full batches against time.
+# Nudges to a repeated design before a random one takes its place: its worth against time.
 N_NUDGES = 4
 # Credit for beating the median and the least violation: steady progress against records.
 MEDIAN_CREDIT, RECORD_CREDIT = 0.3, 0.7
@@ -46,44 +59,121 @@ BATCH_MULTIPLE = 8
 
 @dataclass(eq=False)
 class Sharing(FrontForm):
-    """`front` is here a working sample of the non-dominated designs. The ledger has them all."""
+    """It learns from the ledger alone, so results may come late, in any order and from anywhere.
+
+    Attributes
+    ----------
+    front : a working sample of the non-dominated designs. The ledger has them all.
+    learnt : what the last fit of the models hands on to the next.
+    n_seen : the rows of the ledger that it has taken in.
+    """
 
     scale: Scale
     shares: Shares
+    noise: NoiseTest
+    learnt: Learnt
+    n_seen: int
 
     @classmethod
     def start(cls, context: Context, settings: Settings) -> Search["Sharing"]:
-        size = (
-            min(context.space.dim + FRUGAL_START_EXTRA, START_SIZE)
-            if settings.frugal
-            else START_SIZE
-        )
-        first = yield from context.first_population(settings.pop_size or size)
-        front = context.ledger.unbeaten()
+        size = START_SIZE
+        sampler: Sampler = latin_hypercube
+        if settings.frugal:
+            size = min(context.space.dim + FRUGAL_START_EXTRA, START_SIZE)
+            sampler = partial(central_designs, context.space)
+        given = context.warm_start.U[: None if context.generation == 1 else 0]
+        n_known = len(given) - np.count_nonzero(context.novel(given))
+        n_new = max(settings.pop_size or size, len(given)) - n_known
+        size = n_known + _rounded_up(n_new, settings.batch_size)
+        first = yield from context.first_population(size, sampler)
+        return cls.around(context, settings, first)
+
+    @classmethod
+    def around(cls, context: Context, settings: Settings, first: Points) -> "Sharing":
+        """From the results that are known already, with `first` as the population."""
+        noise, front = settings.noise, context.ledger.unbeaten()
+        test = NoiseTest.given(None if noise is None else bool(np.any(noise)))
+        regressor = None if settings.surrogate is True else settings.surrogate
+        deviations = np.array([*map(deviation, np.ravel(np.array(noise, dtype=object)))])
+        learnt = Learnt(Embedding(context.space), regressor, deviations)
         shares = Shares.even(len(settings.searches))
-        state = cls(first, front, settings, Scale.of(first), shares)
+        state = cls(
+            first, front, settings, Scale.of(first), shares, test, learnt, len(context.ledger)
+        )
         state._keep_best(context, first, front)
         return state
 
     def cycle(self, context: Context) -> Search[None]:
-        searches, parents = self.settings.searches, self.parents(context, self.scale)
-        counts = self.shares.split(self._batch_size(context), context.rng)
-        asked = zip(searches.items(), counts.tolist(), strict=True)
-        U = np.vstack([proposals(*search, parents, count) for search, count in asked if count])
-        novel = _make_novel(U, context)
-        if not novel.any():
-            return
-        names, authors = list(searches), np.repeat(np.arange(len(counts)), counts)[novel]
-        offspring = yield Batch(U[novel], [names[author] for author in authors.tolist()])
+        batch = self.propose(context, self._round_size(context), np.empty((0, context.space.dim)))
+        if len(batch.U):
+            yield batch
+            self._take_in(context)
 
-        gains = np.bincount(authors, self._gains(offspring), len(counts)).astype(float)
-        self.shares = self.shares.after(gains, counts)
-        for name, score in zip(names, (gains / (gains.sum() or 1)).tolist(), strict=True):
-            context.note(name, score=score)
-        self._keep_best(context, self.population + offspring, self.front + offspring)
+    def propose(self, context: Context, count: int, pending: Floats) -> Batch:
+        """`count` new designs, in view of all results and of the designs still being evaluated.
+
+        There are fewer only if a finite space runs out of them.
+        """
+        self._take_in(context)
+        twin, models = self.noise.propose(context), self._fit_models(context)
+        parents = self.parents(context, self.scale)
+        parents.models, parents.pending = models, np.vstack([pending, twin])
+        steps, counts = [NOISE_TEST] * len(twin), self.shares.split(count - len(twin), context.rng)
+        for (name, search), own in zip(
+            self.settings.searches.items(), counts.tolist(), strict=True
+        ):
+            if own:
+                U = context.space.snap(proposals(name, search, parents, own))
+                parents.pending = np.vstack([parents.pending, U])
+                steps += [name] * own
+        U = parents.pending
+        novel = _make_novel(U, len(pending), context)
+        return Batch(U[len(pending) :][novel], list(compress(steps, novel)))
 
     def answer(self, context: Context) -> Points:
+        """The designs that best stand for the front. Under noise the models choose them."""
+        if (rated := self._rated_front(context)) is not None:
+            return rated[0]
         return representatives(context.ledger.unbeaten(), self.settings.front_size)
+
+    def estimate(self, context: Context) -> Estimate | None:
+        rated = self._rated_front(context)
+        return None if rated is None else rated[1]
+
+    def _rated_front(self, context: Context) -> tuple[Points, Estimate] | None:
+        """Under noise, the answer and its true objectives. It changes nothing in the run."""
+        if not self.noise.noisy:
+            return None
+        return rated_front(context, self.population, self.learnt, self.settings.front_size)
+
+    def _fit_models(self, context: Context) -> Responses | None:
+        """With a surrogate, refit. Under noise the estimates then stand in for the results."""
+        if not self.settings.frugal:
+            return None
+        if (models := fit_models(context, self.population, self.learnt, self.noise.noisy)) is None:
+            return None
+        self.learnt = models.learnt
+        if self.noise.noisy:
+            estimated = Denoised.of(context, models).points
+            self._keep_best(context, estimated, estimated)
+        return models
+
+    def _take_in(self, context: Context) -> None:
+        """Credit each new result to the search that proposed it, and keep the best."""
+        new, steps = context.ledger.since(self.n_seen), context.ledger.entries.step[self.n_seen :]
+        self.n_seen += len(new)
+        if (twins := steps == NOISE_TEST).any():
+            for twin in new.take(twins):
+                self.noise.receive(context, twin)
+            new, steps = new.take(~twins), steps[~twins]
+        if len(new) == 0:
+            return
+        authors = np.array(list(self.settings.searches), dtype=object)[:, None] == steps
+        gains = authors @ self._gains(new)
+        self.shares = self.shares.after(gains, authors.sum(axis=1))
+        for name, score in zip(self.settings.searches, gains / (gains.sum() or 1), strict=True):
+            context.note(name, score=float(score))
+        self._keep_best(context, self.population + new, self.front + new)
 
     def _keep_best(self, context: Context, candidates: Points, front: Points) -> None:
         self.scale = Scale.of(candidates)
@@ -109,7 +199,7 @@ class Sharing(FrontForm):
         grown = np.clip(len(context.ledger) ** 0.5, *POP_SIZE_RANGE)
         return self.settings.pop_size or int(breadth * grown)
 
-    def _batch_size(self, context: Context) -> int:
+    def _round_size(self, context: Context) -> int:
         spent = len(context.ledger)
         grown = np.clip(
             min(BATCH_GROWTH * spent**0.5, LATE_BATCH_BASE + spent / LATE_BATCH_DIVISOR),
@@ -118,22 +208,27 @@ class Sharing(FrontForm):
         )
         if self.settings.frugal:
             grown = np.clip(spent / FRUGAL_BATCH_DIVISOR, BATCH_MULTIPLE, MAX_BATCH)
-        return self.settings.pop_size or int(grown) // BATCH_MULTIPLE * BATCH_MULTIPLE
+        size, workers = self.settings.pop_size, self.settings.batch_size
+        multiple = BATCH_MULTIPLE if workers == 1 else workers
+        return _rounded_up(size, workers) if size else max(int(grown) // multiple, 1) * multiple
 
 
-def representatives(front: Points, size: int) -> Points:
-    """At most `size` designs that stand for the front, in order of the first objective."""
-    if len(front) > size:
-        front = front.take(best_subset(Scale.of(front)(front.F), size))
-    return front.ranked()
+def _rounded_up(count: int, multiple: int) -> int:
+    return math.ceil(count / multiple) * multiple
 
 
-def _make_novel(U: Floats, context: Context) -> Mask:
-    """Nudge repeats in place, and say which designs are new in the end."""
-    novel = context.novel(U)
-    for _ in range(N_NUDGES):
+def _make_novel(U: Floats, n_pending: int, context: Context) -> Mask:
+    """Nudge in place the repeats that follow the pending rows, and say which are new in the end."""
+    own, novel = U[n_pending:], context.novel(U)[n_pending:]
+    for attempt in range(N_NUDGES + 1):
         if novel.all():
             break
-        U[~novel] = change_one_variable(U[~novel].clip(0, 1), context.space, context.rng)
-        novel = context.novel(U)
+        repeats = own[~novel]
+        if attempt < N_NUDGES:
+            own[~novel] = change_one_variable(repeats, context.space, context.rng)
+        else:
+            drawn = context.sample(len(U) + len(repeats))
+            fresh = drawn[context.novel(np.vstack([U, drawn]))[len(U) :]]
+            own[~novel] = np.vstack([fresh, repeats])[: len(repeats)]
+        novel = context.novel(U)[n_pending:]
     return novel
