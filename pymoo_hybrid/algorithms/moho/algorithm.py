@@ -136,7 +136,8 @@ class MOHO(HybridAlgorithm[FrontForm]):
 
     def _check_noise(self) -> None:
         if not isinstance(self.noise, list | tuple | np.ndarray):
-            return check_noise(self.noise)
+            check_noise(self.noise)
+            return
         n_obj, sizes = self.problem.n_obj, np.asarray(self.noise)
         if sizes.shape != (n_obj,) or sizes.dtype.kind not in "fiu":
             raise ValueError(

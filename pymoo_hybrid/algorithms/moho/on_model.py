@@ -9,7 +9,7 @@ from ...core.types import Floats
 from ...local.on_model.subproblem import Goal, model_minimum
 from ...models.responses import Responses
 from ...models.warp import Warp
-from .outlook import most_promising, predicted
+from .outlook import Outlook
 from .parents import Parents
 from .searches import coordinate, differential, genetic, screened, swarm
 
@@ -30,23 +30,23 @@ END_WEIGHT = 1e-3
 
 def near(parents: Parents, count: int) -> Floats:
     """The best of a short evolution on the models, which stays near the known designs."""
-    return _best_evolved(parents, count, NEAR_GENERATIONS)
+    return _best_evolved(parents, count, NEAR_GENERATIONS, detailed=not parents.noisy)
 
 
 def far(parents: Parents, count: int) -> Floats:
-    """The best of a longer one, which trusts the models further."""
+    """The best of a longer one, which trusts the models' trends further."""
     return _best_evolved(parents, count, FAR_GENERATIONS)
 
 
 def minimum(parents: Parents, count: int) -> Floats:
     """Promising designs and one end of the front, each taken down to the models' own front."""
-    starts, models, rng = near(parents, count), parents.models, parents.rng
+    starts, models, rng = _best_evolved(parents, count, 1), parents.models, parents.rng
     if models is None:
         return starts
-    scale, n_obj = parents.scale, models.n_obj
-    references = scale(predicted(models, starts).F)
+    scale, outlook = parents.scale, Outlook(models, parents.front, parents.scale, rng)
+    references = scale(outlook.predicted(starts).F)
     merits = [partial(_achievement, models, scale, reference) for reference in references]
-    end = rng.integers(n_obj)
+    end = int(rng.integers(models.n_obj))
     merits.append(partial(_lowest, models, scale, end))
     U = np.vstack([starts, parents.front.U[extremes(scale(parents.front.F))[end]]])
 
@@ -56,33 +56,31 @@ def minimum(parents: Parents, count: int) -> Floats:
         radius = distances[: len(start) + 3][-1] * 10 ** rng.uniform(*RADIUS_DECADES)
         axes = (radius + 1e-9) * np.linalg.inv(root)
         minima.append(model_minimum(models, start, axes, Goal(merit, start)))
-    return _best_of(parents, np.vstack([minima, starts]), count)
+    return _best_of(parents, outlook, np.vstack([minima, starts]), count)
 
 
-def _best_evolved(parents: Parents, count: int, n_generations: int) -> Floats:
-    if (models := parents.models) is None:
+def _best_evolved(
+    parents: Parents, count: int, n_generations: int, *, detailed: bool = False
+) -> Floats:
+    if parents.models is None:
         return screened(parents, count)
-    operators, evolution = (parents.crossover, parents.mutation), parents.evolution
-    if not evolution:
-        evolution.append(predicted(models, parents.U))
-    while len(evolution) <= n_generations:
-        population = survivors(evolution[-1], POP_SIZE, parents.scale)
+    outlook = Outlook(parents.models, parents.front, parents.scale, parents.rng, detailed)
+    operators, pool = (parents.crossover, parents.mutation), outlook.predicted(parents.U)
+    for _ in range(n_generations):
+        population = survivors(pool, POP_SIZE, parents.scale)
         inner = Parents(parents.context, population, population, parents.scale, *operators)
         searches = genetic, differential, swarm, coordinate
         U = np.vstack([search(inner, N_OFFSPRING) for search in searches])
-        evolution.append(population + predicted(models, U))
-    return _best_of(parents, evolution[n_generations].U, count)
+        pool = population + outlook.predicted(U)
+    return _best_of(parents, outlook, pool.U, count)
 
 
-def _best_of(parents: Parents, U: Floats, count: int) -> Floats:
-    assert parents.models is not None
+def _best_of(parents: Parents, outlook: Outlook, U: Floats, count: int) -> Floats:
     pending = parents.pending
     U = U[parents.context.novel(np.vstack([pending, U]))[len(pending) :]]
     if len(U) < count:
         U = np.vstack([U, coordinate(parents, count - len(U))])
-    return U[
-        most_promising(parents.models, U, count, parents.front, parents.scale, pending, parents.rng)
-    ]
+    return outlook.most_promising(U, count, pending)
 
 
 def _scaled(models: Responses, scale: Scale, warped: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,7 @@
-"""What the models of the objectives, constraints and failures expect a design to add to the front."""
+"""What the models expect a design to add to the front."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from ...core.types import Floats, Indices
 from ...local.on_model.acquisition import Acquisition
 from ...local.on_model.subproblem import SAFE_SCORE
 from ...models.evidence import usable_rows
+from ...models.interpolation import CubicInterpolant
 from ...models.learnt import Learnt
 from ...models.responses import Responses
 from ...models.surfaces import imagined
@@ -21,6 +25,8 @@ MIN_RECENT = 40
 # The outcomes over which an improvement is averaged: its accuracy against time.
 N_OUTCOMES = 8
 OPTIMISM = 1.0
+
+_FAR = 1e6
 
 
 def fit_models(context: Context, kept: Points, learnt: Learnt, noisy: bool) -> Responses | None:
@@ -38,46 +44,61 @@ def objectives(models: Responses, warped: Floats) -> Floats:
     return models.process.warp.inverse(warped)[..., : models.n_obj, :].mT
 
 
-def predicted(models: Responses, U: Floats) -> Points:
-    """The models' means as results. A likely failure counts as a broken constraint."""
-    U = models.embedding.space.snap(U)
-    X = models.offsets(U)
-    outputs = models(X)
-    violation = models.excess(outputs).clip(0).sum(axis=0)
-    if models.failures is not None:
-        violation += (models.failures(X) - SAFE_SCORE).clip(0)
-    return imagined(U, objectives(models, outputs), violation)
+@dataclass(eq=False)
+class Outlook:
+    """One round's models, and the front that they are measured against.
 
-
-def most_promising(
-    models: Responses,
-    U: Floats,
-    count: int,
-    front: Points,
-    scale: Scale,
-    pending: Floats,
-    rng: np.random.Generator,
-) -> Indices:
-    """One at a time, the row of `U` that is expected to add most to the front.
-
-    The designs that are `pending`, and those chosen before, count as part of the front. All
-    candidates share each outcome's deviates, so that a design's neighbours add little to it.
+    The models smooth over detail that is too fine for them. Their smooth means show the way across
+    a rugged landscape. For steps within it, `detailed` adds an interpolant of what they missed.
     """
-    acquisition = Acquisition(models, np.vstack([pending, U]), feasible=False)
-    log_chance = acquisition.log_feasibility()
-    deviates = OPTIMISM * rng.standard_normal((N_OUTCOMES // 2, len(acquisition.mean), 1))
-    outcomes = acquisition.mean + np.vstack([deviates, -deviates]) * np.sqrt(acquisition.variance)
-    Z, known = scale(objectives(models, outcomes)), scale(front.F[front.cv == 0])
-    added = np.array([squared_shortfall(each, known).min(axis=1, initial=1) for each in Z])
-    # Where no outcome adds anything, the design nearest to the front is the best.
-    lag = -lead_over(known, Z.mean(axis=0)).clip(None, 0) if len(known) else 0.0
 
-    is_open, chosen = np.arange(len(log_chance)) >= len(pending), list[int]()
-    for turn in range(len(pending) + count):
-        row = turn
-        if turn >= len(pending):
-            value = np.log(np.sqrt(added).mean(axis=0) + 1e-9 / (1e-3 + lag)) + log_chance
-            chosen.append(row := int(np.flatnonzero(is_open)[value[is_open].argmax()]))
-        is_open[row] = False
-        added = np.minimum(added, np.square((Z[:, [row]] - Z).clip(0)).sum(axis=2))
-    return np.array(chosen) - len(pending)
+    models: Responses
+    front: Points
+    scale: Scale
+    rng: np.random.Generator
+    detailed: bool = False
+
+    def predicted(self, U: Floats) -> Points:
+        """The means as results. A likely failure counts as a broken constraint."""
+        models, U = self.models, self.models.embedding.space.snap(U)
+        X = models.offsets(U)
+        outputs = models(X) + self._detail(X)
+        violation = models.excess(outputs).clip(0).sum(axis=0)
+        if models.failures is not None:
+            violation += (models.failures(X) - SAFE_SCORE).clip(0)
+        return imagined(U, objectives(models, outputs), violation)
+
+    def most_promising(self, U: Floats, count: int, pending: Floats) -> Floats:
+        """One at a time, the design that is expected to add most to the front.
+
+        The designs that are `pending`, and those chosen before, count as part of the front. All
+        candidates share each outcome's deviates, so that a design's neighbours add little to it.
+        """
+        models, U = self.models, np.vstack([pending, U])
+        acquisition = Acquisition(models, U, feasible=False)
+        log_chance = acquisition.log_feasibility()
+        mean = acquisition.mean + self._detail(models.offsets(U))
+        deviates = OPTIMISM * self.rng.standard_normal((N_OUTCOMES // 2, len(mean), 1))
+        outcomes = mean + np.vstack([deviates, -deviates]) * np.sqrt(acquisition.variance)
+        Z = self.scale(objectives(models, outcomes)).clip(-_FAR, _FAR)
+        known = self.scale(self.front.F[self.front.cv == 0])
+        added = np.array([squared_shortfall(each, known).min(axis=1, initial=1) for each in Z])
+        # Where no outcome adds anything, the design nearest to the front is the best.
+        lag = -lead_over(known, Z.mean(axis=0)).clip(None, 0) if len(known) else 0.0
+
+        is_open, chosen = np.arange(len(U)) >= len(pending), list[int]()
+        for row in range(len(pending) + count):
+            if row >= len(pending):
+                value = np.log(np.sqrt(added).mean(axis=0) + 1e-9 / (1e-3 + lag)) + log_chance
+                chosen.append(row := int(np.flatnonzero(is_open)[value[is_open].argmax()]))
+            is_open[row] = False
+            added = np.minimum(added, np.square((Z[:, [row]] - Z).clip(0)).sum(axis=2))
+        return U[chosen]
+
+    def _detail(self, X: Floats) -> Floats | float:
+        return self._residuals(X).T if self.detailed else 0.0
+
+    @cached_property
+    def _residuals(self) -> CubicInterpolant:
+        models = self.models
+        return CubicInterpolant(models.X, (models.process.targets - models(models.X)).T)

@@ -34,7 +34,7 @@ class Parents:
     cv : their constraint violations: 0 if feasible, infinite if the evaluation failed.
     rng : the run's random generator.
     pending : the designs that are being evaluated, or that other searches have just proposed.
-    models : those of a run with a surrogate, and `evolution` the generations bred on them so far.
+    models : those of a run with a surrogate, and `noisy` whether its results scatter.
     """
 
     def __init__(
@@ -52,7 +52,7 @@ class Parents:
         self.U, self.F, self.cv = population.U, scale(population.F), population.cv
         self.pending: Floats = self.U[:0]
         self.models: Responses | None = None
-        self.evolution: list[Points] = []
+        self.noisy = False
 
     def pick(self, count: int) -> Indices:
         """Winners of tournaments on rank and sparseness, and now and then an end of the front."""

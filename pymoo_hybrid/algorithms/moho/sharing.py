@@ -118,6 +118,7 @@ class Sharing(FrontForm):
         twin, models = self.noise.propose(context), self._fit_models(context)
         parents = self.parents(context, self.scale)
         parents.models, parents.pending = models, np.vstack([pending, twin])
+        parents.noisy = self.noise.noisy
         steps, counts = [NOISE_TEST] * len(twin), self.shares.split(count - len(twin), context.rng)
         for (name, search), own in zip(
             self.settings.searches.items(), counts.tolist(), strict=True
