@@ -4,6 +4,7 @@ Everything rests on one distance, the one inside IGD+: how far a point falls sho
 counting only the objectives in which it is worse.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +16,8 @@ from .ranking import non_dominated, pareto_ranks, unbeaten
 from .types import Floats, Immutable, Indices
 
 # Settings
-# A front has stalled if it gains less than this share of what the returned designs leave uncovered,
-NEGLIGIBLE_REFINEMENT = 0.25
+# A front has stalled if it gains less than this share of what an answer's worth of it leaves open,
+NEGLIGIBLE_REFINEMENT = 0.15
 # or less than this share of its range: last digits against stopping early.
 NEGLIGIBLE_GAIN = 5e-4
 # Its ends may grow by this share of the range: the same trade.
@@ -168,7 +169,7 @@ def front_has_stalled(ledger: Ledger, window: int, size: int) -> bool:
     sample = now[:: 1 + len(now) // (_CANDIDATES_PER_PLACE * size)]
     gain, uncovered = (
         np.sqrt(squared_shortfall(sample, points).min(axis=1)).mean()
-        for points in (before, now[farthest_first(now, size)])
+        for points in (before, now[:: math.ceil(len(now) / size)])
     )
     return bool(gain <= max(NEGLIGIBLE_REFINEMENT * uncovered, NEGLIGIBLE_GAIN))
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
 
 from ..core.types import Floats, Immutable
 from .warp import Warp
@@ -17,6 +18,9 @@ from .warp import Warp
 # Settings
 # Linear, round bowl, bowl along the variables, any quadratic, Gaussian, Matern, noise.
 FIRST_WEIGHTS = np.array([1.0, 1.0, 0.3, 0.3, 0.3, 0.03, 1e-4])
+# An optional part before the noise, a sum of Brownian motions along the variables. It learns each
+# variable's own kinks and ripples from results that lie far apart, as they do along a front.
+FIRST_ADDITIVE_WEIGHT = 0.3
 # Of the two radial parts, in spreads of the designs: one for smooth trends, one for detail.
 GAUSSIAN_LENGTH, MATERN_LENGTH = 1.5, 0.6
 # A part's floor: higher lets it recover sooner, and costs last digits.
@@ -45,9 +49,10 @@ class Hyperparameters(NamedTuple):
     pole: Floats
 
     @classmethod
-    def first(cls, dim: int) -> "Hyperparameters":
+    def first(cls, dim: int, additive: bool = False) -> "Hyperparameters":
         """For one output."""
-        return cls(FIRST_WEIGHTS, np.zeros((dim, dim)), np.array(-np.inf))
+        weights = np.insert(FIRST_WEIGHTS, -1, [FIRST_ADDITIVE_WEIGHT] * additive)
+        return cls(weights, np.zeros((dim, dim)), np.array(-np.inf))
 
 
 class _Features(NamedTuple):
@@ -56,6 +61,7 @@ class _Features(NamedTuple):
     z: Floats
     lengths: Floats
     squares: Floats
+    x: Floats
 
 
 class GaussianProcess(Immutable):
@@ -90,6 +96,7 @@ class GaussianProcess(Immutable):
         self._metric_root = exponential(start.log_metric / 2)
         self._map = self._metric_root / _size(X @ self._metric_root, (1, 2)) / X.shape[1] ** 0.5
         self._widths = _size(X, 0)[0] * X.shape[1] ** 0.5
+        self._additive = start.weights.shape[1] > len(FIRST_WEIGHTS)
         self._nodes = self._features(X)
         self._node_parts = self._parts(self._nodes)
         kernel = self._weighted(self._node_parts)
@@ -108,7 +115,7 @@ class GaussianProcess(Immutable):
         self.noise = self._variance * self._weights[:, -1]
 
         # The polynomial parts collapse into one quadratic, which is cheaper to evaluate.
-        (z, lengths, squares), w = self._nodes, self._weights.T[..., None]
+        (z, lengths, squares, _), w = self._nodes, self._weights.T[..., None]
         alpha = self._coefficients[:, None]
         self._linear = w[0] * (alpha @ z)[:, 0]
         self._quadratic = w[3, ..., None] * (z.mT * alpha) @ z
@@ -133,7 +140,12 @@ class GaussianProcess(Immutable):
         mean += (weights[0] * values[0] + weights[1] * values[1]).sum(axis=1)
         pull = (weights[0] * slopes[0] + weights[1] * slopes[1])[:, None] @ offsets
         by_z = self._linear + 2 * (curved + pull[:, 0])
-        return mean, (self._map @ by_z[..., None])[..., 0] + 2 * self._axial * x
+        jacobian = (self._map @ by_z[..., None])[..., 0] + 2 * self._axial * x
+        if self._additive:
+            apart, pulls = x - self._nodes.x, self._weights[:, [6]] * self._coefficients
+            mean += pulls @ (1 - np.abs(apart).mean(axis=1))
+            jacobian -= pulls @ np.sign(apart) / len(x)
+        return mean, jacobian
 
     def posterior(self, X: Floats) -> "Posterior":
         return Posterior(self, X)
@@ -166,10 +178,10 @@ class GaussianProcess(Immutable):
 
     def _improved_metric(self, sensitivity: Floats) -> Floats:
         """The likelihood changes by half the sum of `sensitivity` times the kernel's change."""
-        (z, lengths, _), w = self._nodes, self._weights.T[..., None, None]
+        (z, lengths, *_), w = self._nodes, self._weights.T[..., None, None]
         count, dim = z.shape[1:]
         linear = self._node_parts[0]
-        slopes = _radial(_distances(linear, lengths, lengths), self._node_parts[4:])[1]
+        slopes = _radial(_distances(linear, lengths, lengths), self._node_parts[4:6])[1]
         radial = sensitivity * (w[4] * slopes[0] + w[5] * slopes[1])
         own = radial.sum(axis=2, keepdims=True) + w[1] * sensitivity @ lengths
         gradient = z.mT @ (own * z + (sensitivity * (w[0] / 2 + w[3] * linear) - radial) @ z)
@@ -186,14 +198,17 @@ class GaussianProcess(Immutable):
 
     def _features(self, X: Floats) -> _Features:
         z = X @ self._map
-        return _Features(z, np.einsum("onk,onk->on", z, z)[..., None], (X / self._widths) ** 2)
+        return _Features(z, np.einsum("onk,onk->on", z, z)[..., None], (X / self._widths) ** 2, X)
 
     def _parts(self, one: _Features, other: _Features | None = None) -> list[Floats]:
         other = other or self._nodes
         linear = one.z @ other.z.mT
         radial = _radial_values(_distances(linear, one.lengths, other.lengths))
         bowl = one.lengths * other.lengths.mT
-        return [linear, bowl, one.squares @ other.squares.T, linear * linear, *radial]
+        parts = [linear, bowl, one.squares @ other.squares.T, linear * linear, *radial]
+        if self._additive:
+            parts.append(1 - cdist(one.x, other.x, "cityblock") / one.x.shape[1])
+        return parts
 
     def _weighted(self, parts: list[Floats]) -> Floats:
         weights = self._weights.T[..., None, None]
@@ -228,6 +243,7 @@ class Posterior:
         length, w = self._features.lengths[..., 0], process._weights.T[..., None]
         axial = np.square(self._features.squares).sum(axis=1)
         self._prior = 1 + w[0] * length + (w[1] + w[3]) * length**2 + w[2] * axial + w[4] + w[5]
+        self._prior += w[6:-1].sum(axis=0)
         self._left = self._prior - np.einsum("onk,onk->on", self._explained, self._explained)
 
     @property
@@ -236,9 +252,9 @@ class Posterior:
 
     def covariance(self, rows: np.ndarray) -> Floats:
         """Between some of the designs and all, of shape (n_outputs, len(rows), n)."""
-        z, lengths, squares = self._features
+        z, lengths, squares, x = self._features
         prior = self._process._covariances(
-            _Features(z[:, rows], lengths[:, rows], squares[rows]), self._features
+            _Features(z[:, rows], lengths[:, rows], squares[rows], x[rows]), self._features
         )
         explained = self._explained[:, rows] @ self._explained.mT
         return self._process._variance[:, None, None] * (prior - explained)

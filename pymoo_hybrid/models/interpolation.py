@@ -1,5 +1,7 @@
 """A quick model of several outputs, through points that are already paid for."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..core.types import Floats
@@ -44,9 +46,15 @@ class CubicInterpolant:
     def jacobian(self, U: Floats) -> Floats:
         """The derivatives, of shape (n, n_outputs, dim)."""
         local = self._local(U)
-        pull = 3 * np.sqrt(squared_distances(local, self._nodes))[:, None, :] * self._weights.T
-        cubic = pull.sum(axis=2, keepdims=True) * local[:, None, :] - pull @ self._nodes
+        pull = 3 * np.sqrt(squared_distances(local, self._nodes))
+        towards = (pull @ self._moments).reshape(len(U), -1, U.shape[1])
+        cubic = (pull @ self._weights)[..., None] * local[:, None, :] - towards
         return (cubic + self._trend.T) / self._radius
+
+    @cached_property
+    def _moments(self) -> Floats:
+        """Each node's place times each of its weights, so that a Jacobian takes one product."""
+        return (self._weights[..., None] * self._nodes[:, None]).reshape(len(self._nodes), -1)
 
     def _local(self, U: Floats) -> Floats:
         return (U - self._centre) / self._radius

@@ -18,6 +18,7 @@ class Learnt(Immutable):
     ----------
     surrogate : a scikit-learn regressor whose predictions replace the Gaussian processes' means.
     deviation : the standard deviation of the objectives' noise, if the user gave it.
+    additive : whether the kernels have a part that is a sum over the variables.
     kernels : by output, counted through the objectives, inequalities and equalities.
     log_metric : their mean, which says in which directions the outputs change fast.
     regression : the last fit of the surrogate.
@@ -26,6 +27,7 @@ class Learnt(Immutable):
     embedding: Embedding
     surrogate: Any = None
     deviation: Floats | float = 0.0
+    additive: bool = False
     kernels: dict[int, Hyperparameters] = field(default_factory=dict)
     log_metric: Floats | float = 0.0
     regression: Regression | None = None
@@ -33,7 +35,7 @@ class Learnt(Immutable):
 
     def hyperparameters(self, outputs: Indices) -> Hyperparameters:
         """Those of some outputs, stacked."""
-        first = Hyperparameters.first(self.embedding.dim)
+        first = Hyperparameters.first(self.embedding.dim, self.additive)
         each = (self.kernels.get(output, first) for output in outputs)
         return Hyperparameters(*map(np.array, zip(*each, strict=True)))
 
@@ -44,7 +46,7 @@ class Learnt(Immutable):
         # A plane is easy to model in any direction, so the curved outputs shape the metric.
         bent = np.sqrt(found.weights[:, 1:-1].sum(axis=1) / found.weights[:, :-1].sum(axis=1))
         log_metric = np.tensordot(bent / (bent.sum() + 1e-3), found.log_metric, 1)
-        given = self.surrogate, self.deviation
+        given = self.surrogate, self.deviation, self.additive
         return Learnt(embedding, *given, kernels, log_metric, self.regression, self.n_fits + 1)
 
     def metric_root(self, power: float = 1.0) -> Floats:

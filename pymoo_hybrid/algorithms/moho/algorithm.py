@@ -15,7 +15,7 @@ from ...models.regression import check_regressor
 from ...strategies.noise import Noise, check_noise
 from .descent import descent
 from .form import FrontForm, Settings
-from .on_model import far, minimum, near
+from .on_model import far, minimum, near, scout
 from .parents import FrontSearch
 from .published_searches import MOPSO, nsde, spea2
 from .relay import Relay
@@ -34,8 +34,8 @@ _BUILT_IN: dict[str, FrontSearch] = {
     "nsde": nsde,
 }
 _ON_ANY_MODEL: dict[str, FrontSearch] = {"surrogate, near": near, "surrogate, far": far}
-# It needs gradients, which a regressor gives only by slow differences.
-_ON_OUR_MODELS: dict[str, FrontSearch] = {"surrogate, minimum": minimum}
+# These need gradients and errors, which a regressor does not give.
+_ON_OUR_MODELS: dict[str, FrontSearch] = {"surrogate, minimum": minimum, "surrogate, scout": scout}
 # They need no global model, so they take over where the surrogate is poor.
 _BESIDE_A_SURROGATE = ("descent", "coordinate")
 

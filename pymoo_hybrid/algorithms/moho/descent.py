@@ -11,7 +11,7 @@ from .searches import coordinate
 N_STEPS = 3
 # Active-set iterations in a step: its exactness against time.
 ACTIVE_SET_ROUNDS = 3
-# The share of starts that lower one objective alone: the front's extent against convergence.
+# The share of starts at an end of the front: the front's extent against convergence.
 END_RATE = 0.15
 # How far inside an inequality to aim, in radii: feasibility against nearness to the boundary.
 MARGIN = 0.02
@@ -28,7 +28,7 @@ CONSTRAINT_SLACK = 1e-4
 def descent(parents: Parents, count: int) -> Floats:
     """Steps that the model says lower every objective, inside the bounds and constraints.
 
-    Some lower only the objective that is best already, which lengthens the front. Others only
+    Some start at an end of the front and lower its objective alone, which lengthens it. Others only
     bring a near miss back to the equalities. Each start takes ever shorter steps, and the most
     promising of its stops is proposed.
     """
@@ -36,9 +36,11 @@ def descent(parents: Parents, count: int) -> Floats:
     if forecast is None:
         return coordinate(parents, count)
     model, n_obj, rows = forecast.model, forecast.n_obj, parents.pick(count)
+    at_end, lowered = rng.random(count) < END_RATE, rng.integers(n_obj, size=count)
+    rows = np.where(at_end, parents.ends[lowered], rows)
     to_neighbour = parents.U[parents.mates(rows, 1.0)] - parents.U[rows]
-    along, size, chance = rng.random((3, count, 1))
-    U = (parents.U[rows] + (along - 0.5) * to_neighbour).clip(0, 1)
+    along, size = rng.random((2, count, 1))
+    U = (parents.U[rows] + (along - 0.5) * ~at_end[:, None] * to_neighbour).clip(0, 1)
     radius = (np.linalg.norm(to_neighbour, axis=1, keepdims=True) + 1e-4) * 10 ** (
         RADIUS_DECADES * size + SMALLEST_RADIUS_LOG10
     )
@@ -49,8 +51,8 @@ def descent(parents: Parents, count: int) -> Floats:
     outputs = model(U)
     column = np.arange(outputs.shape[1])
     objective, equality = column < n_obj, column >= len(column) - len(forecast.limits.tolerances)
-    not_best = objective & (column != outputs[:, :n_obj].argmin(axis=1)[:, None])
-    ignored = (not_best & (chance < END_RATE)) | (objective & (forecast.front is None))
+    let_go = at_end[:, None] & (column != lowered[:, None])
+    ignored = objective & (let_go | (forecast.front is None))
     ignored[: len(near_misses)] = objective
     slack = np.diag(np.where(objective, OBJECTIVE_SLACK, CONSTRAINT_SLACK))
 

@@ -19,7 +19,11 @@ POP_SIZE = 50
 # Each search's offspring in a generation there: thoroughness against time.
 N_OFFSPRING = 40
 # Generations on the models: progress against exploiting their errors.
-NEAR_GENERATIONS, FAR_GENERATIONS = 2, 8
+NEAR_GENERATIONS, FAR_GENERATIONS = 2, 14
+# Factors on the objectives' standard deviations: exploration against designs wasted in corners.
+OPTIMISM, SCOUT_OPTIMISM = 0.3, 2.0
+# The designs among which a scout is chosen: a better choice against time.
+N_SCOUTED = 200
 # A minimum's radius, in distances to the `dim`th nearest result, as a range of decades: the same.
 RADIUS_DECADES = -0.8, 0.2
 # Over what share of the front a minimum may slide along it: its place against SLSQP's iterations.
@@ -30,7 +34,7 @@ END_WEIGHT = 1e-3
 
 def near(parents: Parents, count: int) -> Floats:
     """The best of a short evolution on the models, which stays near the known designs."""
-    return _best_evolved(parents, count, NEAR_GENERATIONS, detailed=not parents.noisy)
+    return _best_evolved(parents, count, NEAR_GENERATIONS)
 
 
 def far(parents: Parents, count: int) -> Floats:
@@ -38,12 +42,20 @@ def far(parents: Parents, count: int) -> Floats:
     return _best_evolved(parents, count, FAR_GENERATIONS)
 
 
+def scout(parents: Parents, count: int) -> Floats:
+    """One variable changed to where the models are unsure. It finds lost pieces of the front."""
+    if parents.outlook is None:
+        return coordinate(parents, count)
+    U = parents.space.snap(coordinate(parents, N_SCOUTED + count))
+    return _best_of(parents, parents.outlook, U, count, SCOUT_OPTIMISM)
+
+
 def minimum(parents: Parents, count: int) -> Floats:
     """Promising designs and one end of the front, each taken down to the models' own front."""
-    starts, models, rng = _best_evolved(parents, count, 1), parents.models, parents.rng
-    if models is None:
+    starts, outlook = near(parents, count), parents.outlook
+    if outlook is None:
         return starts
-    scale, outlook = parents.scale, Outlook(models, parents.front, parents.scale, rng)
+    models, scale, rng = outlook.models, parents.scale, parents.rng
     references = scale(outlook.predicted(starts).F)
     merits = [partial(_achievement, models, scale, reference) for reference in references]
     end = int(rng.integers(models.n_obj))
@@ -59,28 +71,29 @@ def minimum(parents: Parents, count: int) -> Floats:
     return _best_of(parents, outlook, np.vstack([minima, starts]), count)
 
 
-def _best_evolved(
-    parents: Parents, count: int, n_generations: int, *, detailed: bool = False
-) -> Floats:
-    if parents.models is None:
+def _best_evolved(parents: Parents, count: int, n_generations: int) -> Floats:
+    if (outlook := parents.outlook) is None:
         return screened(parents, count)
-    outlook = Outlook(parents.models, parents.front, parents.scale, parents.rng, detailed)
-    operators, pool = (parents.crossover, parents.mutation), outlook.predicted(parents.U)
-    for _ in range(n_generations):
-        population = survivors(pool, POP_SIZE, parents.scale)
+    operators, generations = (parents.crossover, parents.mutation), outlook.generations
+    if not generations:
+        generations.append(outlook.predicted(parents.U))
+    while len(generations) <= n_generations:
+        population = survivors(generations[-1], POP_SIZE, parents.scale)
         inner = Parents(parents.context, population, population, parents.scale, *operators)
         searches = genetic, differential, swarm, coordinate
         U = np.vstack([search(inner, N_OFFSPRING) for search in searches])
-        pool = population + outlook.predicted(U)
-    return _best_of(parents, outlook, pool.U, count)
+        generations.append(population + outlook.predicted(U))
+    return _best_of(parents, outlook, generations[n_generations].U, count)
 
 
-def _best_of(parents: Parents, outlook: Outlook, U: Floats, count: int) -> Floats:
+def _best_of(
+    parents: Parents, outlook: Outlook, U: Floats, count: int, optimism: float = OPTIMISM
+) -> Floats:
     pending = parents.pending
     U = U[parents.context.novel(np.vstack([pending, U]))[len(pending) :]]
     if len(U) < count:
         U = np.vstack([U, coordinate(parents, count - len(U))])
-    return outlook.most_promising(U, count, pending)
+    return outlook.most_promising(U, count, pending, optimism)
 
 
 def _scaled(models: Responses, scale: Scale, warped: Floats) -> tuple[Floats, Floats]:

@@ -1,30 +1,27 @@
 """What the models expect a design to add to the front."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...core import Context, Points
 from ...core.fronts import Scale, lead_over, squared_shortfall
 from ...core.space import row_keys
-from ...core.types import Floats, Indices
+from ...core.types import Floats
 from ...local.on_model.acquisition import Acquisition
 from ...local.on_model.subproblem import SAFE_SCORE
 from ...models.evidence import usable_rows
-from ...models.interpolation import CubicInterpolant
 from ...models.learnt import Learnt
 from ...models.responses import Responses
 from ...models.surfaces import imagined
 
 # Settings
 # The results in a model, and under noise: accuracy against time.
-N_NODES, NOISY_NODES = 160, 400
+N_NODES, NOISY_NODES = 240, 400
 # The least room for recent ones beside a large population: fresh data against time.
 MIN_RECENT = 40
 # The outcomes over which an improvement is averaged: its accuracy against time.
 N_OUTCOMES = 8
-OPTIMISM = 1.0
 
 _FAR = 1e6
 
@@ -48,37 +45,39 @@ def objectives(models: Responses, warped: Floats) -> Floats:
 class Outlook:
     """One round's models, and the front that they are measured against.
 
-    The models smooth over detail that is too fine for them. Their smooth means show the way across
-    a rugged landscape. For steps within it, `detailed` adds an interpolant of what they missed.
+    Attributes
+    ----------
+    generations : those bred on the models so far, which the searches of a round share.
     """
 
     models: Responses
     front: Points
     scale: Scale
     rng: np.random.Generator
-    detailed: bool = False
+    generations: list[Points] = field(default_factory=list)
 
     def predicted(self, U: Floats) -> Points:
         """The means as results. A likely failure counts as a broken constraint."""
         models, U = self.models, self.models.embedding.space.snap(U)
         X = models.offsets(U)
-        outputs = models(X) + self._detail(X)
+        outputs = models(X)
         violation = models.excess(outputs).clip(0).sum(axis=0)
         if models.failures is not None:
             violation += (models.failures(X) - SAFE_SCORE).clip(0)
         return imagined(U, objectives(models, outputs), violation)
 
-    def most_promising(self, U: Floats, count: int, pending: Floats) -> Floats:
+    def most_promising(self, U: Floats, count: int, pending: Floats, optimism: float) -> Floats:
         """One at a time, the design that is expected to add most to the front.
 
         The designs that are `pending`, and those chosen before, count as part of the front. All
         candidates share each outcome's deviates, so that a design's neighbours add little to it.
+        The objectives' standard deviations are multiplied by `optimism`.
         """
         models, U = self.models, np.vstack([pending, U])
         acquisition = Acquisition(models, U, feasible=False)
         log_chance = acquisition.log_feasibility()
-        mean = acquisition.mean + self._detail(models.offsets(U))
-        deviates = OPTIMISM * self.rng.standard_normal((N_OUTCOMES // 2, len(mean), 1))
+        mean = acquisition.mean
+        deviates = optimism * self.rng.standard_normal((N_OUTCOMES // 2, len(mean), 1))
         outcomes = mean + np.vstack([deviates, -deviates]) * np.sqrt(acquisition.variance)
         Z = self.scale(objectives(models, outcomes)).clip(-_FAR, _FAR)
         known = self.scale(self.front.F[self.front.cv == 0])
@@ -94,11 +93,3 @@ class Outlook:
             is_open[row] = False
             added = np.minimum(added, np.square((Z[:, [row]] - Z).clip(0)).sum(axis=2))
         return U[chosen]
-
-    def _detail(self, X: Floats) -> Floats | float:
-        return self._residuals(X).T if self.detailed else 0.0
-
-    @cached_property
-    def _residuals(self) -> CubicInterpolant:
-        models = self.models
-        return CubicInterpolant(models.X, (models.process.targets - models(models.X)).T)

@@ -14,8 +14,8 @@ from ...core.fronts import Scale, extremes, squared_shortfall
 from ...core.ranking import pareto_ranks
 from ...core.types import Floats, Indices
 from ...models.interpolation import squared_distances
-from ...models.responses import Responses
 from .forecast import Forecast
+from .outlook import Outlook
 
 # Settings
 # The share of parents that are ends of the front: its extent against its middle.
@@ -34,7 +34,7 @@ class Parents:
     cv : their constraint violations: 0 if feasible, infinite if the evaluation failed.
     rng : the run's random generator.
     pending : the designs that are being evaluated, or that other searches have just proposed.
-    models : those of a run with a surrogate, and `noisy` whether its results scatter.
+    outlook : the models of a run with a surrogate.
     """
 
     def __init__(
@@ -51,14 +51,13 @@ class Parents:
         self.crossover, self.mutation = crossover, mutation
         self.U, self.F, self.cv = population.U, scale(population.F), population.cv
         self.pending: Floats = self.U[:0]
-        self.models: Responses | None = None
-        self.noisy = False
+        self.outlook: Outlook | None = None
 
     def pick(self, count: int) -> Indices:
         """Winners of tournaments on rank and sparseness, and now and then an end of the front."""
         first, second, chance = self.rng.random((3, count))
         winners = self._best_first[_scaled(np.minimum(first, second), len(self.U))]
-        return np.where(chance < EXTREME_RATE, self._ends[_scaled(first, len(self._ends))], winners)
+        return np.where(chance < EXTREME_RATE, self.ends[_scaled(first, len(self.ends))], winners)
 
     def mates(self, rows: Indices, nearby: float) -> Indices:
         """For each row, a neighbour on the front with probability `nearby`, or else any row."""
@@ -98,7 +97,8 @@ class Parents:
         return np.lexsort((-shortfall.min(axis=1), self._ranks))
 
     @cached_property
-    def _ends(self) -> Indices:
+    def ends(self) -> Indices:
+        """For each objective, the row that is best in it."""
         best = np.flatnonzero(self._ranks == 0)
         return best[extremes(self.F[best])]
 

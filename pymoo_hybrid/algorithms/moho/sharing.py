@@ -2,13 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from itertools import compress
 
 import numpy as np
 
 from ...core import Batch, Context, Points, Search
-from ...core.context import Sampler, latin_hypercube
 from ...core.driver import Estimate
 from ...core.fronts import Scale, representatives, squared_shortfall, survivors, thin
 from ...core.ranking import unbeaten
@@ -16,14 +14,12 @@ from ...core.types import Floats, Mask
 from ...models.embedding import Embedding
 from ...models.evidence import NOISE_TEST
 from ...models.learnt import Learnt
-from ...models.responses import Responses
 from ...operators.variation import change_one_variable
-from ...strategies.model_search import central_designs
 from ...strategies.noise import NoiseTest, deviation
 from ...strategies.shares import Shares
 from .denoising import Denoised, rated_front
 from .form import FrontForm, Settings
-from .outlook import fit_models
+from .outlook import Outlook, fit_models
 from .parents import proposals
 
 # Settings
@@ -77,15 +73,13 @@ class Sharing(FrontForm):
     @classmethod
     def start(cls, context: Context, settings: Settings) -> Search["Sharing"]:
         size = START_SIZE
-        sampler: Sampler = latin_hypercube
         if settings.frugal:
             size = min(context.space.dim + FRUGAL_START_EXTRA, START_SIZE)
-            sampler = partial(central_designs, context.space)
         given = context.warm_start.U[: None if context.generation == 1 else 0]
         n_known = len(given) - np.count_nonzero(context.novel(given))
         n_new = max(settings.pop_size or size, len(given)) - n_known
         size = n_known + _rounded_up(n_new, settings.batch_size)
-        first = yield from context.first_population(size, sampler)
+        first = yield from context.first_population(size)
         return cls.around(context, settings, first)
 
     @classmethod
@@ -95,7 +89,7 @@ class Sharing(FrontForm):
         test = NoiseTest.given(None if noise is None else bool(np.any(noise)))
         regressor = None if settings.surrogate is True else settings.surrogate
         deviations = np.array([*map(deviation, np.ravel(np.array(noise, dtype=object)))])
-        learnt = Learnt(Embedding(context.space), regressor, deviations)
+        learnt = Learnt(Embedding(context.space), regressor, deviations, additive=True)
         shares = Shares.even(len(settings.searches))
         state = cls(
             first, front, settings, Scale.of(first), shares, test, learnt, len(context.ledger)
@@ -115,10 +109,9 @@ class Sharing(FrontForm):
         There are fewer only if a finite space runs out of them.
         """
         self._take_in(context)
-        twin, models = self.noise.propose(context), self._fit_models(context)
+        twin, outlook = self.noise.propose(context), self._outlook(context)
         parents = self.parents(context, self.scale)
-        parents.models, parents.pending = models, np.vstack([pending, twin])
-        parents.noisy = self.noise.noisy
+        parents.outlook, parents.pending = outlook, np.vstack([pending, twin])
         steps, counts = [NOISE_TEST] * len(twin), self.shares.split(count - len(twin), context.rng)
         for (name, search), own in zip(
             self.settings.searches.items(), counts.tolist(), strict=True
@@ -147,8 +140,8 @@ class Sharing(FrontForm):
             return None
         return rated_front(context, self.population, self.learnt, self.settings.front_size)
 
-    def _fit_models(self, context: Context) -> Responses | None:
-        """With a surrogate, refit. Under noise the estimates then stand in for the results."""
+    def _outlook(self, context: Context) -> Outlook | None:
+        """Refit the models, if any. Under noise their estimates then stand in for the results."""
         if not self.settings.frugal:
             return None
         if (models := fit_models(context, self.population, self.learnt, self.noise.noisy)) is None:
@@ -157,7 +150,7 @@ class Sharing(FrontForm):
         if self.noise.noisy:
             estimated = Denoised.of(context, models).points
             self._keep_best(context, estimated, estimated)
-        return models
+        return Outlook(models, self.front, self.scale, context.rng)
 
     def _take_in(self, context: Context) -> None:
         """Credit each new result to the search that proposed it, and keep the best."""
