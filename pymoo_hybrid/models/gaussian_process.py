@@ -21,6 +21,8 @@ FIRST_WEIGHTS = np.array([1.0, 1.0, 0.3, 0.3, 0.3, 0.03, 1e-4])
 # An optional part before the noise, a sum of Brownian motions along the variables. It learns each
 # variable's own kinks and ripples from results that lie far apart, as they do along a front.
 FIRST_ADDITIVE_WEIGHT = 0.3
+# The most that one step changes a variable's share in it, and the pull towards equal shares.
+SHARE_STEP, SHARE_PRIOR = 2.0, 0.05
 # Of the two radial parts, in spreads of the designs: one for smooth trends, one for detail.
 GAUSSIAN_LENGTH, MATERN_LENGTH = 1.5, 0.6
 # A part's floor: higher lets it recover sooner, and costs last digits.
@@ -47,12 +49,15 @@ class Hyperparameters(NamedTuple):
     weights: Floats
     log_metric: Floats
     pole: Floats
+    shares: Floats  # of the variables in the additive part, and empty without one
 
     @classmethod
     def first(cls, dim: int, additive: bool = False) -> "Hyperparameters":
         """For one output."""
         weights = np.insert(FIRST_WEIGHTS, -1, [FIRST_ADDITIVE_WEIGHT] * additive)
-        return cls(weights, np.zeros((dim, dim)), np.array(-np.inf))
+        return cls(
+            weights, np.zeros((dim, dim)), np.array(-np.inf), np.full(dim * additive, 1 / dim)
+        )
 
 
 class _Features(NamedTuple):
@@ -96,7 +101,7 @@ class GaussianProcess(Immutable):
         self._metric_root = exponential(start.log_metric / 2)
         self._map = self._metric_root / _size(X @ self._metric_root, (1, 2)) / X.shape[1] ** 0.5
         self._widths = _size(X, 0)[0] * X.shape[1] ** 0.5
-        self._additive = start.weights.shape[1] > len(FIRST_WEIGHTS)
+        self._shares = start.shares
         self._nodes = self._features(X)
         self._node_parts = self._parts(self._nodes)
         kernel = self._weighted(self._node_parts)
@@ -141,10 +146,10 @@ class GaussianProcess(Immutable):
         pull = (weights[0] * slopes[0] + weights[1] * slopes[1])[:, None] @ offsets
         by_z = self._linear + 2 * (curved + pull[:, 0])
         jacobian = (self._map @ by_z[..., None])[..., 0] + 2 * self._axial * x
-        if self._additive:
+        if self._shares.size:
             apart, pulls = x - self._nodes.x, self._weights[:, [6]] * self._coefficients
-            mean += pulls @ (1 - np.abs(apart).mean(axis=1))
-            jacobian -= pulls @ np.sign(apart) / len(x)
+            mean += (pulls * (1 - self._shares @ np.abs(apart).T)).sum(axis=1)
+            jacobian -= pulls @ np.sign(apart) * self._shares
         return mean, jacobian
 
     def posterior(self, X: Floats) -> "Posterior":
@@ -172,9 +177,23 @@ class GaussianProcess(Immutable):
         weights = np.maximum(weights, NOISE_FLOOR / len(self.targets[0]) * weights[:, -1:])
         weights = np.maximum(weights / weights.max(axis=1, keepdims=True), LEAST_WEIGHT)
         weights[:, 0] = np.maximum(weights[:, 0], LINEAR_FLOOR)
-        return Hyperparameters(
-            weights, self._improved_metric(seen - expected), self.warp.pole[:, 0]
+        metric, shares = (
+            self._improved_metric(seen - expected),
+            self._improved_shares(seen, expected),
         )
+        return Hyperparameters(weights, metric, self.warp.pole[:, 0], shares)
+
+    def _improved_shares(self, seen: Floats, expected: Floats) -> Floats:
+        """The weights' fixed-point step, for each variable of the additive part."""
+        if not self._shares.size:
+            return self._shares
+        both = np.array([seen, expected]).reshape(2, len(seen), -1)
+        traces = [both @ (1 - np.abs(x - x[:, None])).ravel() for x in self._nodes.x.T]
+        found, usual = np.abs(traces).transpose(1, 2, 0) + 1e-300
+        overall = (self._shares * found).sum(axis=1) / (self._shares * usual).sum(axis=1)
+        ratios = np.clip(found / usual / overall[:, None], 1 / SHARE_STEP, SHARE_STEP)
+        shares = (self._shares * ratios) ** (1 - SHARE_PRIOR)
+        return shares / shares.sum(axis=1, keepdims=True)
 
     def _improved_metric(self, sensitivity: Floats) -> Floats:
         """The likelihood changes by half the sum of `sensitivity` times the kernel's change."""
@@ -206,8 +225,9 @@ class GaussianProcess(Immutable):
         radial = _radial_values(_distances(linear, one.lengths, other.lengths))
         bowl = one.lengths * other.lengths.mT
         parts = [linear, bowl, one.squares @ other.squares.T, linear * linear, *radial]
-        if self._additive:
-            parts.append(1 - cdist(one.x, other.x, "cityblock") / one.x.shape[1])
+        if self._shares.size:
+            apart = [cdist(one.x * each, other.x * each, "cityblock") for each in self._shares]
+            parts.append(1 - np.array(apart))
         return parts
 
     def _weighted(self, parts: list[Floats]) -> Floats:

@@ -41,16 +41,12 @@ GAIN_EXPONENT = 0.25
 POP_SIZE_RANGE = 36, 250
 # How it grows with the front's dimension: coverage against convergence.
 OBJECTIVES_EXPONENT = 0.3
-# The limits of a batch: frequent feedback against overhead.
-MIN_BATCH, MAX_BATCH = 32, 256
-# A batch over the root of the evaluations spent: overhead against frequent feedback.
-BATCH_GROWTH = 2.5
-# The line that caps that growth in long runs, for the same trade.
-LATE_BATCH_BASE, LATE_BATCH_DIVISOR = 128, 400
-# With a surrogate, the evaluations spent over a batch: fresher models against time in fits.
-FRUGAL_BATCH_DIVISOR = 12
-# Batches are multiples of this: whole rounds for 2, 4 or 8 workers against finer growth.
-BATCH_MULTIPLE = 8
+# The first round and the largest: frequent feedback against overhead.
+MIN_ROUND, MAX_ROUND = 32, 192
+# The evaluations spent for each design by which it grows, and with a surrogate: the same trade.
+ROUND_DIVISOR, FRUGAL_ROUND_DIVISOR = 16, 12
+# Without a `batch_size`, rounds are multiples of this: work for 2, 4 or 8 against finer growth.
+ROUND_MULTIPLE = 8
 
 
 @dataclass(eq=False)
@@ -195,16 +191,18 @@ class Sharing(FrontForm):
 
     def _round_size(self, context: Context) -> int:
         spent = len(context.ledger)
-        grown = np.clip(
-            min(BATCH_GROWTH * spent**0.5, LATE_BATCH_BASE + spent / LATE_BATCH_DIVISOR),
-            MIN_BATCH,
-            MAX_BATCH,
+        grown = (
+            spent // FRUGAL_ROUND_DIVISOR
+            if self.settings.frugal
+            else MIN_ROUND + spent // ROUND_DIVISOR
         )
-        if self.settings.frugal:
-            grown = np.clip(spent / FRUGAL_BATCH_DIVISOR, BATCH_MULTIPLE, MAX_BATCH)
         size, workers = self.settings.pop_size, self.settings.batch_size
-        multiple = BATCH_MULTIPLE if workers == 1 else workers
-        return _rounded_up(size, workers) if size else max(int(grown) // multiple, 1) * multiple
+        multiple = ROUND_MULTIPLE if workers == 1 else workers
+        return (
+            _rounded_up(size, workers)
+            if size
+            else max(min(grown, MAX_ROUND) // multiple, 1) * multiple
+        )
 
 
 def _rounded_up(count: int, multiple: int) -> int:
