@@ -1,6 +1,6 @@
 """AutoHybrid's options, and its choice for several objectives."""
 
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from ...core import Context, Form, HybridAlgorithm, Options, Points, Search
 from ...core.checks import check_count
@@ -74,17 +74,14 @@ class AutoHybrid(HybridAlgorithm[Form]):
         if context.problem.n_obj == 1:
             return Portfolio.start(context, self.surrogate, self.batch_size, self.noise)
         surrogate = self._front_surrogate(context)
-        return MOHO(surrogate=surrogate, front_size=self.front_size)._start(context)
+        options = {name: getattr(self, name) for name in ("batch_size", "noise", "front_size")}
+        return MOHO(surrogate=surrogate, **options)._start(context)
 
     def _front_surrogate(self, context: Context) -> Any:
         if self.surrogate is not None:
-            return None if self.surrogate is False else self.surrogate
+            return self.surrogate
         budget = context.horizon - len(context.ledger)
-        if budget > MOST_MODELLED_BUDGET or context.space.dim > MOST_MODELLED_VARIABLES:
-            return None
-        from surrogates import PolynomialRBF
-
-        return PolynomialRBF()
+        return budget <= MOST_MODELLED_BUDGET and context.space.dim <= MOST_MODELLED_VARIABLES
 
     def _cycle(self, context: Context, state: Form) -> Search[None]:
         return state.cycle(context)
@@ -92,7 +89,7 @@ class AutoHybrid(HybridAlgorithm[Form]):
     def _answer(self, context: Context, state: Form | None) -> Points:
         if context.problem.n_obj == 1:
             return super()._answer(context, state)
-        return MOHO(front_size=self.front_size)._answer(context, None)
+        return MOHO(front_size=self.front_size)._answer(context, cast(FrontForm, state))
 
     @property
     def choice(self) -> str:
