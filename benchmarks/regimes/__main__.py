@@ -16,17 +16,18 @@ from .solvers import IN_BATCHES, PEERS
 from .timing import own_time
 
 SEEDS = 9
-FEWER_SEEDS = {"egobox": 2, "PyBADS": 3, "TPE": 3}
-"""For the peers that take long. `--seeds` gives all the same number."""
+# The slower peers get fewer. `--seeds` gives all the same number, in every regime.
+PEER_SEEDS = {"egobox": 0, "PyBADS": 3, "COBYQA": SEEDS, "SLSQP": SEEDS, "lq-CMA-ES": 3, "TPE": 3}
+# egobox takes up to seconds for each proposal, so it runs only in the regimes that it is made for.
+EGOBOX_SEEDS = {"constraints": 3, "choices": 1, "batches": 1, "choices in batches": 1}
 
 
 def peer_runs(bench: Bench, regime: str, problems: list[str]) -> pd.DataFrame:
     peers = IN_BATCHES if REGIMES[regime].batch > 1 else PEERS
     axes = {"regime": [regime], "problem": problems}
-    return pd.concat(
-        bench.resume(outcome, **axes, method=[peer], seed=bench.seeds(FEWER_SEEDS.get(peer, SEEDS)))
-        for peer in peers
-    )
+    counts = PEER_SEEDS | {"egobox": EGOBOX_SEEDS.get(regime, 0)}
+    runs = [bench.resume(outcome, **axes, method=[x], seed=bench.seeds(counts[x])) for x in peers]
+    return pd.concat(runs)
 
 
 def scores(bench: Bench, held_out: bool) -> None:
