@@ -8,7 +8,6 @@ import pandas as pd
 from pymoo.optimize import minimize
 
 from pymoo_hybrid import H3, MOHO
-from surrogates import PolynomialRBF
 
 from . import moho, peers
 from .harness import Bench, geometric_mean, main, show
@@ -38,34 +37,39 @@ def ranks(bench: Bench) -> None:
     show("Mean rank after 30 evaluations a variable", means)
 
 
-def front_ratios(problem: str, seed: int) -> dict[str, float]:
-    def run(algorithm: object, budget: int, seed: int) -> tuple[float, float]:
-        model, start = moho.SUITE[problem](), time.process_time()
-        F = minimize(model, algorithm, ("n_eval", budget), seed=seed).F
-        seconds = time.process_time() - start
-        return moho.igd_plus(problem, F), seconds
-
-    peer_runs = [run(moho.build("NSGA-II", 2), 3000, 3 * seed + k) for k in range(3)]
-    peer, peer_seconds = np.median(peer_runs, axis=0)
-    score, seconds = run(MOHO(surrogate=PolynomialRBF()), 300, seed)
-    return {
-        "IGD+ with PolynomialRBF": score / peer,
-        "IGD+ without": run(MOHO(), 300, seed)[0] / peer,
-        "Time with PolynomialRBF": seconds / peer_seconds,
-    }
+def front(problem: str, method: str, budget: int, seed: int) -> dict[str, float]:
+    model, start = moho.SUITE[problem](), time.process_time()
+    algorithm = MOHO(surrogate=True) if method == "on models" else moho.build(method, model.n_obj)
+    F = minimize(model, algorithm, ("n_eval", budget), seed=seed).F
+    seconds = time.process_time() - start
+    return {"score": moho.igd_plus(problem, F), "seconds": seconds}
 
 
 def fronts(bench: Bench) -> None:
-    runs = bench.run(front_ratios, problem=moho.SUITE, seed=bench.seeds(1))
-    table = runs.drop(columns="seed").groupby("problem", sort=False).median()
+    seeds, axes = bench.seeds(1), {"problem": moho.SUITE}
+    peer = bench.resume(front, method=["NSGA-II"], budget=[3000], seed=[1, 2, 3], **axes)
+    ours = bench.run(front, method=["on models", "MOHO"], budget=[300], seed=seeds, **axes)
+    medians = pd.concat([peer, ours]).groupby(["method", "problem"])[["score", "seconds"]].median()
+    modelled, plain = (medians.loc[name] / medians.loc["NSGA-II"] for name in ("on models", "MOHO"))
+    table = pd.DataFrame(
+        {
+            "IGD+ on models": modelled["score"],
+            "IGD+ without": plain["score"],
+            "Time on models": modelled["seconds"],
+        }
+    )
+    print("\nIGD+ on models:", modelled["score"].sort_values().round(2).to_dict())
     finite = table.replace(np.inf, np.nan)
+    held_out = finite.loc[list(moho.HELD_OUT)]
     rows = {
         "Geometric mean": finite.apply(geometric_mean),
-        "Held-out problems only": finite.loc[list(moho.HELD_OUT)].apply(geometric_mean),
+        "Held-out problems only": held_out.apply(geometric_mean),
         "Worst problem": finite.max(),
+        "Worst held-out problem": held_out.max(),
         "Problems with no feasible design": np.isinf(table).sum(),
     }
-    show("MOHO after 300 evaluations over NSGA-II after 3,000", pd.DataFrame(rows).T, 2)
+    title = f"MOHO after 300 evaluations over NSGA-II after 3,000. Seeds: {len(seeds)}"
+    show(title, pd.DataFrame(rows).T, 2, key="few-evaluations-fronts")
 
 
 if __name__ == "__main__":

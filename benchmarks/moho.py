@@ -29,6 +29,7 @@ from .suites.multiobjective import HELD_OUT, TUNING, reference_front
 SUITE = TUNING | HELD_OUT
 PEERS = ["NSGA-II", "SPEA2"]
 RESELECTED = "Peer, our selection"
+END_TOLERANCE = 0.01
 CHECKPOINTS = [200, 400, 600, 800, 1000, 1250, 1600, 2000, 2500, 3200, 4000, 5000]
 
 
@@ -50,6 +51,12 @@ def igd_plus(problem: str, F: np.ndarray | None) -> float:
     return moocore.igd_plus((F - ideal) / span, ref=(front - ideal) / span)
 
 
+def worst_end(problem: str, F: np.ndarray | None) -> float:
+    """The furthest that an objective stays from its own optimum, as a share of its range."""
+    front = reference_front(problem)
+    return np.inf if F is None else ((F.min(0) - front.min(0)) / np.ptp(front, axis=0)).max()
+
+
 def scores(problem: str, method: str, seed: int, budgets: Sequence[int]) -> list[dict[str, Any]]:
     """One run, stopped at each budget in turn. None of these methods looks at its budget."""
     model, batches, rows = SUITE[problem](), [], []
@@ -57,13 +64,30 @@ def scores(problem: str, method: str, seed: int, budgets: Sequence[int]) -> list
     algorithm.setup(model, seed=seed, evaluator=Evaluator(callback=batches.append))
     for budget in CHECKPOINTS if method == "MOHO" and budgets[-1] == 5000 else budgets:
         algorithm.termination = get_termination("n_eval", budget)
-        rows.append({"budget": budget, "score": igd_plus(problem, algorithm.run().F)})
+        F = algorithm.run().F
+        rows.append({"budget": budget, "score": igd_plus(problem, F), "end": worst_end(problem, F)})
         if method in PEERS:
             every = np.concatenate(batches).view(Population)
             chosen = MOHO(sampling=every).setup(model).opt
             F = chosen.get("F") if chosen[0].feas else None
             rows[-1][RESELECTED] = igd_plus(problem, F)
     return rows
+
+
+def with_peers(bench: Bench, seeds: Sequence[int], budgets: Sequence[int]) -> pd.DataFrame:
+    """MOHO's runs are made afresh, and the peers' are kept."""
+    axes = {"problem": SUITE, "seed": seeds, "budgets": [budgets]}
+    ours = bench.run(scores, method=["MOHO"], **axes)
+    return pd.concat([ours, bench.resume(scores, method=PEERS, **axes)])
+
+
+def ends(runs: pd.DataFrame) -> pd.DataFrame:
+    medians = runs.groupby(["problem", "method"], sort=False)["end"].median().unstack(sort=False)
+    kept = medians <= END_TOLERANCE
+    print("\nMOHO's ends fall short on:", medians["MOHO"][~kept["MOHO"]].round(3).to_dict())
+    return pd.DataFrame(
+        {"All problems": kept.mean(), "Held-out problems only": kept.loc[list(HELD_OUT)].mean()}
+    ).T
 
 
 def ratios(runs: pd.DataFrame, budget: int) -> pd.DataFrame:
@@ -86,24 +110,35 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def quality(bench: Bench) -> None:
-    seeds, axes = bench.seeds(5), {"problem": SUITE, "budgets": [(1000, 5000)]}
-    runs = bench.run(scores, method=["MOHO", *PEERS], seed=seeds, **axes)
+    seeds = bench.seeds(5)
+    runs = with_peers(bench, seeds, (1000, 5000))
     table = ratios(runs, 5000)
     curves = runs[runs["method"] == "MOHO"].groupby(["problem", "budget"])["score"].median()
     reached = curves.unstack().le(table["Peer's IGD+"], axis=0)
     needed = reached.idxmax(axis=1).where(reached.any(axis=1), np.inf) / 5000
     shown = table.assign(**{"MOHO's share of the budget to match": needed})
-    show(f"IGD+ over the better peer's at 5,000 evaluations, {len(seeds)} seeds", shown, 2)
-    show("At 5,000 evaluations", summary(table), 2)
+    show(
+        f"IGD+ over the better peer's at 5,000 evaluations, {len(seeds)} seeds",
+        shown,
+        2,
+        "moho-problems",
+    )
+    show(f"At 5,000 evaluations, {len(seeds)} seeds", summary(table), 2, "moho-5000")
     print(f"\nMedian share of the budget that MOHO needs to match the peer: {needed.median():.2f}")
-    show("At 1,000 evaluations", summary(ratios(runs, 1000)), 2)
+    show(f"At 1,000 evaluations, {len(seeds)} seeds", summary(ratios(runs, 1000)), 2, "moho-1000")
+    title = f"Share of problems with every end within 1% at 5,000 evaluations, {len(seeds)} seeds"
+    show(title, ends(runs[runs["budget"] == 5000]), 2, "moho-ends")
 
+
+def other_methods(bench: Bench) -> None:
+    axes = {"problem": SUITE, "budgets": [(1000, 5000)]}
+    runs = bench.resume(scores, method=PEERS, seed=bench.seeds(5), **axes)
     # Exact hypervolume contributions take hours in more than three objectives.
     few = [name for name, build_problem in SUITE.items() if build_problem().n_obj <= 3]
-    methods, some = ["NSGA-III"], seeds[:3]
+    methods, some = ["NSGA-III"], bench.seeds(3)
     others = [
-        bench.run(scores, method=methods, seed=some, **axes),
-        bench.run(scores, method=["SMS-EMOA"], seed=some, **axes | {"problem": few}),
+        bench.resume(scores, method=methods, seed=some, **axes),
+        bench.resume(scores, method=["SMS-EMOA"], seed=some, **axes | {"problem": few}),
     ]
     for budget in (5000, 1000):
         table = summary(ratios(pd.concat([runs, *others]), budget))[[*methods, "SMS-EMOA"]]
@@ -112,8 +147,7 @@ def quality(bench: Bench) -> None:
 
 def long_runs(bench: Bench) -> None:
     seeds = bench.seeds(1)
-    runs = bench.run(scores, problem=SUITE, method=["MOHO", *PEERS], seed=seeds, budgets=[[25000]])
-    table = ratios(runs, 25000)
+    table = ratios(with_peers(bench, seeds, [25000]), 25000)
     show(f"At 25,000 evaluations, {counted(len(seeds), 'seed')}", summary(table), 2)
     print("\nMOHO is behind on:", table["MOHO"][table["MOHO"] > 1].round(2).to_dict())
 
@@ -140,13 +174,28 @@ def costs(problem: str, seed: int, long: bool) -> dict[str, float]:
 
 
 def cost(bench: Bench) -> None:
-    runs = bench.run(costs, problem=SUITE, seed=bench.seeds(3), long=[False])
+    seeds = bench.seeds(3)
+    runs = bench.run(costs, problem=SUITE, seed=seeds, long=[False])
+    show(
+        f"Processor time at 5,000 evaluations, {counted(len(seeds), 'seed')}",
+        _spread(runs),
+        key="moho-time",
+    )
+
+
+def growth(bench: Bench) -> None:
     some = ["zdt1-kinked", "dtlz2-5obj", "welded-beam"]
-    runs = pd.concat([runs, bench.run(costs, problem=some, seed=[1], long=[True])])
+    show(
+        "Processor time and memory", _spread(bench.run(costs, problem=some, seed=[1], long=[True]))
+    )
+
+
+def _spread(runs: pd.DataFrame) -> pd.DataFrame:
     medians = runs.drop(columns=["seed", "long"]).groupby("problem").median()
     rows = {"Geometric mean": medians.apply(geometric_mean), "Worst problem": medians.max()}
-    show("Processor time and memory", pd.DataFrame(rows).T)
+    return pd.DataFrame(rows).T
 
 
 if __name__ == "__main__":
-    main({"cost": cost, "quality": quality, "long": long_runs}, __doc__)
+    parts = {"cost": cost, "quality": quality, "others": other_methods}
+    main(parts | {"long": long_runs, "growth": growth}, __doc__)

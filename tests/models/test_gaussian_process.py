@@ -7,8 +7,8 @@ from pymoo_hybrid.models.failures import FailureClassifier
 from pymoo_hybrid.models.gaussian_process import GaussianProcess, Hyperparameters
 
 
-def fitted(X, *outputs):
-    Y, first = np.array(outputs), Hyperparameters.first(X.shape[1])
+def fitted(X, *outputs, additive=False):
+    Y, first = np.array(outputs), Hyperparameters.first(X.shape[1], additive)
     start = Hyperparameters(*(np.array([field] * len(Y)) for field in first))
     for _ in range(25):
         process = GaussianProcess(X, Y, start, Y[:, 0])
@@ -79,3 +79,15 @@ def test_the_classifier_carries_a_straight_edge_beyond_its_points():
 )
 def test_the_last_printed_digit_is_found(values, step):
     assert rounding_error(np.array(values)) == pytest.approx(step / 12**0.5)
+
+
+def test_the_additive_part_learns_each_variable_s_ripples():
+    X, new = np.split(np.random.default_rng(0).random((150, 6)) - 0.5, [90])
+    y, exact = (np.abs(np.sin(7 * each[:, :3])).sum(axis=1) for each in (X, new))
+    plain, additive = (fitted(X, y, additive=choice) for choice in (False, True))
+    assert np.std(predicted(additive, new) - exact) < np.std(predicted(plain, new) - exact) / 3
+    value, jacobian = additive.linearise(new[0])
+    np.testing.assert_allclose(value, additive(new[:1])[:, 0])
+    slopes = approx_fprime(new[0], lambda x: additive(x[None])[0, 0], 1e-6)
+    np.testing.assert_allclose(jacobian[0], slopes, atol=1e-3)
+    assert additive.posterior(X).variance.max() < additive.posterior(new).variance.mean() / 10
