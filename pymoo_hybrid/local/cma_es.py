@@ -1,6 +1,6 @@
 """The local search for rough functions: CMA-ES, after Hansen's tutorial (2016).
 
-The `cma` package draws on NumPy's global generator, so a run with it could not be replayed.
+`python -m benchmarks.ablation` measures it beside the `cmaes` package.
 """
 
 from dataclasses import dataclass, field
@@ -25,22 +25,18 @@ class CMAES:
     """Samples a normal distribution, and adapts it to the ranks of the samples alone.
 
     It works in the coordinates divided by their ranges, and mirrors samples back into the box.
-    It is slow, so it is `done` for now when the ledger reaches `pause_at`, and can be resumed.
     """
 
     coordinates: Coordinates
-    best: Point
+    mean: Floats
     sigma: float
     size: int
-    ended: bool = False
-    pause_at: int = 0
     done: bool = False
     generation: int = 0
     leaders: History[tuple[float, float]] = field(default_factory=History)
 
     def __post_init__(self) -> None:
-        n = len(self.best.u)
-        self.mean: Floats = self.coordinates(self.best.u) / self.coordinates.upper
+        n = len(self.mean)
         self.covariance, self.axes, self.scales = np.eye(n), np.eye(n), np.ones(n)
         self.sigma_path, self.shape_path = np.zeros(n), np.zeros(n)
 
@@ -51,8 +47,6 @@ class CMAES:
         points = yield Batch(self.coordinates.unit(folded * self.coordinates.upper), "covariance")
         order = np.lexsort((points.f, points.cv))
         leader, middle = points[order[0]], points[order[self.size // 2]]
-        if leader.beats(self.best):
-            self.best = leader
         self._adapt(normal[order], steps[order])
 
         window = 10 + 30 * len(self.mean) // self.size
@@ -61,7 +55,7 @@ class CMAES:
             sorted(part)[len(part) // 2] for part in (self.leaders[:window], self.leaders[-window:])
         )
         behind = 0.0 if rival is None or leader.failed or rival.cv > 0 else leader.f - rival.f
-        self.ended = (
+        self.done = (
             not leader.beats(middle)
             or self.sigma * self.scales.max() < SMALLEST_SPREAD
             or self.scales.max() > 1e7 * self.scales.min()
@@ -72,7 +66,6 @@ class CMAES:
                 and HOPE * (middle.f - leader.f) < behind
             )
         )
-        self.done = self.ended or len(context.ledger) >= self.pause_at
 
     def _adapt(self, normal: Floats, steps: Floats) -> None:
         """Move the mean and adapt size and shape to samples ranked best first."""

@@ -7,16 +7,12 @@ from ..core.space import SearchSpace
 from ..core.types import Floats, Immutable
 
 # Settings
-# Ratio of the bounds from which logarithms are used: lower suits sizes, higher offsets.
-LOG_RATIO = 10.0
 # Steps of 1 across a linear variable: more makes first steps shorter.
 BOX_WIDTH = 3.0
-# Share of each range that central designs cover: coverage against wasted corners.
-CENTRAL_WIDTH = 0.7
 
 
 class Coordinates(Immutable):
-    """The logarithm for variables of one sign that span a decade, else the unit box.
+    """The logarithm for the space's `wide` and `logarithmic` variables, else the unit box.
 
     Sizes, stiffnesses and rates act by their ratios, so models in their logarithms hold much
     further. A step of 1 is a factor of e, or a third of a variable's range.
@@ -33,9 +29,7 @@ class Coordinates(Immutable):
         self._low, high = space.magnitudes(np.outer([0.0, 1.0], np.ones(space.dim)))
         self._span = high - self._low
         self._sign = np.sign(high)
-        near, far = np.sort(np.abs([self._low, high]), axis=0)
-        wide = (np.sign(self._low) == self._sign) & (far >= LOG_RATIO * near)
-        self.logarithmic = space.logarithmic | (logarithms & wide)
+        self.logarithmic = space.logarithmic | (logarithms & space.wide)
         self._base = np.where(self.logarithmic, self._low, 1.0)
         self.upper = self._of_magnitudes(high)
         self.movable = ~space.discrete if reals_only else ~space.categorical | (space.levels == 2)
@@ -56,12 +50,6 @@ class Coordinates(Immutable):
         """Points of the unit box, whose real variables are spread evenly in the coordinates."""
         U = latin_hypercube(count, dim, rng)
         return np.where(self.logarithmic & ~self.space.discrete, self.unit(U * self.upper), U)
-
-    def central(self, count: int, dim: int, rng: np.random.Generator) -> Floats:
-        """The centre, which is nearest to an unknown optimum, and points that shun the corners."""
-        X = 0.5 + CENTRAL_WIDTH * (latin_hypercube(count, dim, rng) - 0.5)
-        X[0] = 0.5
-        return self.unit(X * self.upper)
 
     def stretch(self, y: Floats) -> Floats:
         """The derivative of each of the problem's variables by its coordinate."""

@@ -1,7 +1,7 @@
 """Derivatives: the problem's own where it has them, else differences sized to its noise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -54,11 +54,6 @@ class Derivatives:
     def step(self) -> float:
         """The difference that balances noise against curvature."""
         return float(np.clip(2 * self.noise**0.5, self.finest, COARSEST_STEP))
-
-    def for_curvature(self, f: float, curvature: float) -> "Derivatives":
-        """With steps so fine that a steep valley's truncation error is no more than rounding."""
-        balanced = 2 * (1e-15 * abs(f) / curvature) ** 0.5
-        return replace(self, finest=float(np.clip(balanced, STEEP_VALLEY_STEP, FINEST_STEP)))
 
     def evaluate(self, u: Floats, step: str) -> Search[Point]:
         """Evaluate a design, with its derivatives if they are to be had."""
@@ -116,7 +111,7 @@ class Derivatives:
         columns = np.zeros((space.dim, len(centre)))
         missing = np.flatnonzero(coordinates.movable & wanted)
         for side in (1, -1):  # the other side only where the first one fails
-            U = self._neighbours(context, coordinates, at.u, missing, side)
+            U = self.neighbours(context, coordinates, at.u, missing, side)
             points = yield Batch(U, "differences", complete=True)
             distances = (coordinates(points.U) - y)[np.arange(len(missing)), missing]
             found = np.zeros(len(missing), dtype=bool)
@@ -128,9 +123,10 @@ class Derivatives:
                 break
         return columns.T
 
-    def _neighbours(
+    def neighbours(
         self, context: Context, coordinates: Coordinates, u: Floats, which: np.ndarray, side: int
     ) -> Floats:
+        """The designs that give the differences at `u` for some variables."""
         y, rows = coordinates(u), np.arange(len(which))
         steps = side * np.where(y + self.step > coordinates.upper, -self.step, self.step)
         U = next_cells(context, u, which, side)
@@ -167,6 +163,11 @@ class Derivatives:
                     return
             else:
                 self.noise = length
+
+
+def finest_step(f: float, curvature: float) -> float:
+    """A difference so fine that a steep valley's truncation error is no more than rounding."""
+    return float(np.clip(2 * (1e-15 * abs(f) / curvature) ** 0.5, STEEP_VALLEY_STEP, FINEST_STEP))
 
 
 def next_cells(context: Context, u: Floats, which: np.ndarray, side: int = 1) -> Floats:

@@ -66,8 +66,8 @@ class GaussNewton(LocalSearch):
     misled : whether `F` rose where the sum of squares fell, so that `R` is not what is behind it.
     idle : the variables that are on a bound or hardly act at the current design.
     patient : whether to go on to the last digits, however slowly they come.
-    crawling : whether it gave up for that reason. Slow convergence with idle variables hints that
-        there is a better minimum elsewhere.
+    crawling : whether it gave up for that reason. Slow convergence with idle variables, or
+        along a wall of failures, hints that there is a better minimum elsewhere.
     stride : the furthest that a variable moved in the last iteration.
     """
 
@@ -78,22 +78,24 @@ class GaussNewton(LocalSearch):
     stride: float = 0.0
 
     def iterate(self, context: Context, rival: Point | None) -> Search[None]:
+        began = len(context.ledger)
         yield from super().iterate(context, rival)
         if not (self.done or self.patient) and len(self.gains) > 1:
             before, last = self.gains[-2:]
             behind = rival is not None and not self.point.beats(rival)
-            slow = behind or (last > before / CRAWL_CONVERGENCE and bool(np.any(self.idle)))
+            hindered = bool(np.any(self.idle) or context.ledger.since(began).failed.any())
+            slow = behind or (last > before / CRAWL_CONVERGENCE and hindered)
             # On a plateau the gains are as small, but the steps are long.
             settled = self.stride < CRAWL_STRIDE and max(before, last) < CRAWL * abs(self.point.f)
             self.done = self.crawling = slow and settled
 
     def _step(self, context: Context) -> Search[float]:
         start = self.point
-        jacobian = yield from self.derivatives.jacobian(context, self.coordinates, start)
+        jacobian = yield from self._jacobian(context)
         effects = np.abs(jacobian).max(axis=0)
         self.idle = (effects <= IDLE_EFFECT * effects.max()) | (start.u == 0) | (start.u == 1)
         for _ in range(SHRINKS):
-            trial = yield from self._try(jacobian)
+            trial = yield from self._try(context, jacobian)
             if trial is None or trial.fall > 0:
                 break
             self.radius = min(self.radius, float(np.linalg.norm(trial.step))) / SHRINK_FACTOR
@@ -102,7 +104,7 @@ class GaussNewton(LocalSearch):
         # one after another, so with many variables they are few, to keep workers busy.
         extra = (
             0
-            if self.derivatives.exact
+            if self.derivatives.exact or context.space.dim < self.batch_size
             else 1
             if context.space.dim > BROYDEN_MAX_DIM
             else BROYDEN_STEPS
@@ -115,7 +117,7 @@ class GaussNewton(LocalSearch):
             if extra == 0 or trial.fall < BROYDEN_LEAST_FALL:
                 break
             jacobian = jacobian + np.outer(surprise, trial.step / (trial.step @ trial.step))
-            trial, extra = (yield from self._try(jacobian, correct=False)), extra - 1
+            trial, extra = (yield from self._try(context, jacobian, correct=False)), extra - 1
         self.stride = float(
             np.abs(np.subtract(*map(self.coordinates, (start.u, self.point.u)))).max()
         )
@@ -133,7 +135,9 @@ class GaussNewton(LocalSearch):
         else:
             self.point = trial.point
 
-    def _try(self, jacobian: Floats, *, correct: bool = True) -> Search[_Trial | None]:
+    def _try(
+        self, context: Context, jacobian: Floats, *, correct: bool = True
+    ) -> Search[_Trial | None]:
         """Take a step, with second-order corrections. None if the model promises nothing."""
         coordinates, y = self.coordinates, self.coordinates(self.point.u)
         residuals = _residuals(self.point)
@@ -148,12 +152,17 @@ class GaussNewton(LocalSearch):
         if abs(promised) < CONVERGED or np.abs(step).max() < 1e-15:
             return None
 
-        def attempt(step: Floats) -> Search[_Trial]:
-            point = yield from self._evaluate(coordinates.unit(y + step))
+        def fall_at(point: Point) -> float:
             reached = outputs(point, "R")
             if reached is None or np.abs(reached).max() > 1e50 * size:
-                return _Trial(point, step, residuals, -np.inf, promised)
-            fall = 1 - float(np.sum((reached / size) ** 2) / (scaled @ scaled))
+                return -np.inf
+            return 1 - float(np.sum((reached / size) ** 2) / (scaled @ scaled))
+
+        def attempt(step: Floats) -> Search[_Trial]:
+            point = yield from self._move(context, step, fall_at)
+            if (fall := fall_at(point)) == -np.inf:
+                return _Trial(point, step, residuals, fall, promised)
+            reached = _residuals(point)
             taken = coordinates(point.u) - y
             return _Trial(point, taken if taken.any() else step, reached, fall, abs(promised))
 

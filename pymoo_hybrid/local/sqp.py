@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import Context, Point, Search
+from ..core import Batch, Context, Point, Search
 from ..core.types import Floats
 from .curvature import Curvature, bfgs_update
-from .derivatives import outputs
+from .derivatives import finest_step, outputs
 from .linear_model import Constraints
 from .quadratic_model import QuadraticModel
 from .quadratic_program import Solution
-from .search import LocalSearch
+from .search import STEP, LocalSearch
 from .stale_columns import StaleColumns
 
 # Settings
@@ -130,10 +130,11 @@ class SQP(LocalSearch):
         measured = coordinates.movable
         if columns is not None and len(self.gains) >= SETTLING_STEPS:
             measured = columns.due()
-        derivatives, plain = self.derivatives, not context.problem.has_constraints()
-        if self.hessian is not None:
-            derivatives = derivatives.for_curvature(point.f, self.hessian.diagonal().max())
-        jacobian = yield from derivatives.jacobian(context, coordinates, point, measured)
+        plain = not context.problem.has_constraints()
+        jacobian = yield from self._jacobian(context, measured)
+        if self.coordinates is not coordinates:  # old steps say nothing of the curvature in these
+            coordinates, self.curvature = self.coordinates, Curvature()
+            columns = self.last = self.hessian = None
         if columns is not None:
             jacobian[:, ~measured] = columns.jacobian[:, ~measured]
         y, gradient = coordinates(point.u), jacobian[0].copy()
@@ -170,6 +171,9 @@ class SQP(LocalSearch):
         else:
             hessian = self.curvature.matrix(np.full(len(y), typical), rescale=True)
             self.hessian = hessian if plain else None
+        if self.hessian is not None:
+            # Chosen a step ahead, so that spare workers can take the next differences early.
+            self.finest = finest_step(point.f, self.hessian.diagonal().max())
         margin = MARGIN + 2 * self.derivatives.noise
         return QuadraticModel(
             coordinates, y, point.f, gradient, hessian, constraints, margin, likely
@@ -187,7 +191,9 @@ class SQP(LocalSearch):
         if trial is None or trial.gain <= 0:
             return None
 
-        expensive = not self.derivatives.exact and context.space.dim >= EXPENSIVE_DIM
+        expensive = (
+            not self.derivatives.exact and context.space.dim >= EXPENSIVE_DIM * self.batch_size
+        )
         for _ in range(BOLDER_STEPS if expensive else 0):
             if trial.gain < BOLDER_RATIO * trial.promised:
                 break
@@ -226,8 +232,16 @@ class SQP(LocalSearch):
             if exact
             else min(1 + context.space.dim // EXPENSIVE_DIM, MOST_CORRECTIONS)
         )
+
+        def gain_at(point: Point) -> float:
+            return (
+                -np.inf
+                if point.failed
+                else model.gain(point.f, model.constraints.of(point), solution)
+            )
+
         for remaining in reversed(range(1 + corrections)):
-            point = yield from self._evaluate(self.coordinates.unit(model.y + step))
+            point = yield from self._move(context, step, gain_at)
             if point.failed:
                 return best or _Trial(point, np.abs(step).max(), solution, -np.inf, promised)
             step, reached = self.coordinates(point.u) - model.y, model.constraints.of(point)
@@ -258,7 +272,8 @@ class SQP(LocalSearch):
             )
             if solution.excess > 0:
                 return
-            point = yield from self._evaluate(self.coordinates.unit(y + solution.step), False)
+            (point,) = yield Batch(self.coordinates.unit(y + solution.step), STEP, complete=True)
+            self._keep_best(point)
 
 
 def _gauss_newton(gradient: Floats, jacobian: Floats, residuals: Floats, floor: float) -> Floats:

@@ -4,6 +4,7 @@ It is differential evolution whose step and greed follow its rate of success, af
 (Stanovov and Semenkin, 2024), whose formulas for both it uses.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -12,8 +13,17 @@ import numpy as np
 from ..core import Batch, Context, Points, Search
 from ..core.types import Floats
 from ..operators.variation import binomial_mask
+from .searcher import Findings, Searcher
 
 # Settings
+# The share of the budget for the other searches first: it solves easy problems early.
+OPENING = 0.05
+# And last: final digits against exploration.
+CLOSING = 0.03
+# Below this budget, or this for each variable, a population cannot converge.
+LEAST_BUDGET, LEAST_PER_VARIABLE = 5000, 1000
+# The budget assumed if none is given: thoroughness against waiting.
+UNLIMITED_PER_VARIABLE = 10_000
 # The final population: diversity against last digits.
 LAST_SIZE = 12
 # Caps the first population: exploration against generations.
@@ -25,7 +35,7 @@ COLLAPSED = 1e-9
 
 
 @dataclass(eq=False)
-class Evolution:
+class ShrinkingPopulation:
     """
     Attributes
     ----------
@@ -95,3 +105,44 @@ class Evolution:
         weights = rates * (parents.f - trials.f if feasible else 1)
         oldest, *others = self.crossover_rates
         self.crossover_rates = np.array([*others, (oldest + weights @ rates / weights.sum()) / 2])
+
+
+@dataclass(eq=False)
+class Evolution(Searcher):
+    """A turn is a population's whole life. When the budget has room for one, it outranks all."""
+
+    needs_refining = True
+
+    current: ShrinkingPopulation | None = None
+    n_runs: int = 0
+
+    @property
+    def population(self) -> Points | None:
+        return self.current.elite if self.current else None
+
+    def share(self, context: Context, findings: Findings) -> float:
+        opened = len(context.ledger) >= OPENING * _horizon(context)
+        return math.inf if opened and spare_budget(context) else 0.0
+
+    def step(self, context: Context, findings: Findings) -> Search[bool]:
+        if self.current is None or self.current.done:
+            self.n_runs += 1
+            self.current = yield from ShrinkingPopulation.start(context, _budget_left(context))
+        else:
+            yield from self.current.iterate(context)
+        return self.current.done
+
+
+def spare_budget(context: Context) -> int:
+    """What a population could spend from now on, or 0 if that is too little."""
+    budget = _budget_left(context)
+    return budget * (budget >= max(LEAST_BUDGET, LEAST_PER_VARIABLE * context.space.dim))
+
+
+def _budget_left(context: Context) -> int:
+    return int((1 - CLOSING) * _horizon(context)) - len(context.ledger)
+
+
+def _horizon(context: Context) -> float:
+    assumed = max(2 * len(context.ledger), UNLIMITED_PER_VARIABLE * context.space.dim)
+    return assumed if context.horizon == math.inf else context.horizon

@@ -72,6 +72,5 @@ def test_a_raised_budget_replays_the_small_one_and_then_chooses_anew(tmp_path):
     assert "quasi-Newton" in result.choice
 
 
-def test_in_many_variables_a_descent_interrupts_the_model():
-    steps = solve(Bowl(12), 480).trace["step"].tolist()
-    assert steps.index("model minimum") < steps.index("differences")
+def test_in_many_variables_descents_replace_the_model():
+    assert solve(Bowl(12), 480).choice.startswith("A quasi-Newton search")

@@ -7,9 +7,10 @@ from ...core.checks import check_count
 from ...core.result import HybridResult
 from ...models.regression import check_regressor
 from ...strategies.noise import Noise, check_noise
+from ...strategies.scheduler import Scheduler
 from ..moho import MOHO
 from ..moho.form import FrontForm
-from .portfolio import Portfolio
+from . import opening
 
 # Settings
 # Up to this budget a front is searched on models: evaluations against our own time.
@@ -66,13 +67,15 @@ class AutoHybrid(HybridAlgorithm[Form]):
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
         check_noise(self.noise)
+        if self.noise and self.surrogate is False:
+            raise ValueError("Only a model averages out noise: drop noise or surrogate=False.")
         check_count("front_size", self.front_size, 1)
         if self.surrogate is not None and self.surrogate is not False:
             check_regressor(self.surrogate, self.problem.n_var)
 
     def _start(self, context: Context) -> Search[Form]:
         if context.problem.n_obj == 1:
-            return Portfolio.start(context, self.surrogate, self.batch_size, self.noise)
+            return opening.start(context, self.surrogate, self.batch_size, self.noise)
         surrogate = self._front_surrogate(context)
         options = {name: getattr(self, name) for name in ("batch_size", "noise", "front_size")}
         return MOHO(surrogate=surrogate, **options)._start(context)
@@ -95,8 +98,8 @@ class AutoHybrid(HybridAlgorithm[Form]):
     def choice(self) -> str:
         """The searches that the run has chosen so far, and why."""
         state = self._driver.state
-        if isinstance(state, Portfolio):
-            return state.describe(self._driver.context)
+        if isinstance(state, Scheduler):
+            return opening.describe(state, self._driver.context)
         if not isinstance(state, FrontForm):
             return "Nothing yet: the run has not got past its first designs."
         modelled = " It searches on models of them, to spare a small budget."

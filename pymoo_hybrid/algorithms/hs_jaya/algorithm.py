@@ -2,7 +2,7 @@
 
 from ...core import Context, Form, Search
 from ...operators.global_moves import harmony_and_jaya
-from ...strategies.alternation import GlobalMoves
+from ...strategies.moves import GlobalMoves
 from ..paper_method import PaperMethod
 from .amended import Amended
 from .published import Published
@@ -21,6 +21,8 @@ class HSJaya(PaperMethod):
         move is evaluated, and its two random weights are the same for all variables.
     pop_size : int, optional
         The size of the harmony memory, at least 4. The published and amended forms take 20.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         Those that all of this package's algorithms share, such as `sampling` and `repair`.
 

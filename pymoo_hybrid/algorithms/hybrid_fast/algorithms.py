@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from ...core import Context, Form, Search
 from ...operators.global_moves import annealing, big_bang_big_crunch, harmony_and_mirror
-from ...strategies.alternation import GlobalMoves
+from ...strategies.moves import GlobalMoves
 from ..paper_method import PaperMethod
 from .annealing import Annealing
 from .big_bang import BigBang
@@ -38,6 +38,8 @@ class HFSA(_HybridFast):
         which it can settle on a minimum.
     pop_size : int, default 20
         The number of chains or, as published, of random designs to pick the start from.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         Those that all our algorithms take, such as `sampling` and `repair`.
 
@@ -77,6 +79,8 @@ class HFHS(_HybridFast):
         which it can settle on a minimum.
     pop_size : int, default 20
         The size of the harmony memory.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         Those that all our algorithms take, such as `sampling` and `repair`.
 
@@ -116,6 +120,8 @@ class HFBBBC(_HybridFast):
         which it can settle on a minimum.
     pop_size : int, default 20
         The number of designs.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         Those that all our algorithms take, such as `sampling` and `repair`.
 

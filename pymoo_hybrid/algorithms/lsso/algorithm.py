@@ -2,7 +2,7 @@
 
 from ...core import Context, Form, Search
 from ...operators.global_moves import harmony_and_jaya
-from ...strategies.alternation import GlobalMoves
+from ...strategies.moves import GlobalMoves
 from ..paper_method import PaperMethod
 from . import published
 from .amended import Amended
@@ -22,6 +22,8 @@ class LSSOHHSJA(PaperMethod):
         trial design. They are `dG`, or else differences. On other problems the two are the same.
     pop_size : int, optional
         The size of the harmony memory, 20 if it is not given.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         `sampling`, `repair`, and the options of pymoo's `Algorithm`.
 

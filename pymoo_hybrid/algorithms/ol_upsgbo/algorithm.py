@@ -2,8 +2,7 @@
 
 from ...core import Context, Form, Search
 from ...operators.global_moves import swarm_and_opposition
-from ...strategies.alternation import GlobalMoves
-from ...strategies.campaign import Campaign
+from ...strategies.moves import GlobalMoves
 from ..paper_method import PaperMethod
 from .published import Amended, Published
 
@@ -22,6 +21,8 @@ class OLUPSGBO(PaperMethod):
         taken about the population's centre, not the box's. Neither uses a local search.
     pop_size : int, optional
         The number of particles, at least 4. The published and amended forms take 100.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
     **options
         The options of every algorithm, such as `sampling` and `repair`.
 
@@ -38,13 +39,10 @@ class OLUPSGBO(PaperMethod):
 
     published_pop_size = 100
     plans_ahead = True
+    evolves = True
 
     def _published(self, context: Context, pop_size: int) -> Search[Form]:
         return (Amended if self._amended else Published).start(context, pop_size)
 
     def _global_moves(self) -> GlobalMoves:
         return swarm_and_opposition
-
-    def _start(self, context: Context) -> Search[Form]:
-        form = yield from super()._start(context)
-        return form if self.as_published else Campaign.around(form)

@@ -6,8 +6,8 @@ from ...core import Context, Form, Options, Search
 from ...core.checks import AsPublished, check_count
 from ...models.regression import check_regressor
 from ...operators.global_moves import swarm_and_breeding
-from ...strategies.alternation import GlobalMoves
 from ...strategies.model_search import ModelSearch
+from ...strategies.moves import GlobalMoves
 from ...strategies.noise import Noise, check_noise
 from ..paper_method import PaperMethod
 from .published import PublishedH1, PublishedH2, PublishedH3
@@ -26,6 +26,8 @@ class H1(PaperMethod):
         Follow the report step by step. It needs no amendment, so "amended" is the same as True.
     pop_size : int, optional
         The number of particles; as published, 20.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
 
     Examples
     --------
@@ -56,6 +58,8 @@ class H2(H1):
         Follow the report step by step. It needs no amendment, so "amended" is the same as True.
     pop_size : int, optional
         The number of particles; as published, 20.
+    batch_size : int, default 1
+        The number of parallel workers. The default form proposes designs in multiples of it.
 
     Examples
     --------
@@ -71,9 +75,12 @@ class H2(H1):
         surrogate: Any = None,
         as_published: AsPublished = False,
         pop_size: int | None = None,
+        batch_size: int = 1,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(as_published=as_published, pop_size=pop_size, **options)
+        super().__init__(
+            as_published=as_published, pop_size=pop_size, batch_size=batch_size, **options
+        )
         self.surrogate = surrogate
 
     def _check_options(self) -> None:
