@@ -43,6 +43,7 @@ class LocalSearch(ABC):
     """
     Attributes
     ----------
+    logarithms : None keeps the coordinates as they are given.
     batch_size : the number of workers.
     point : the current design. It may be infeasible, or worse than `best`.
     best : the best design that this search has met.
@@ -54,7 +55,7 @@ class LocalSearch(ABC):
 
     coordinates: Coordinates
     derivatives: Derivatives
-    logarithms: Logarithms
+    logarithms: Logarithms | None
     batch_size: int
     point: Point
     best: Point
@@ -104,7 +105,8 @@ class LocalSearch(ABC):
         jacobian = yield from self._differences.jacobian(context, old, self.point, wanted)
         last, self.tangent = self.tangent, None
         values = outputs(self.point, self.derivatives.names)
-        if values is None or not space.wide.any() or (old.movable > wanted).any():
+        in_question = space.wide.any() and not (old.movable > wanted).any()
+        if self.logarithms is None or values is None or not in_question:
             return jacobian
         self.tangent = Tangent.at(old, u, values, jacobian)
         if last is None or not self.logarithms.weigh(

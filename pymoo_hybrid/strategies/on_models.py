@@ -54,7 +54,7 @@ class OnModels(Searcher):
 
     @property
     def population(self) -> Points | None:
-        return self.search and self.search.population
+        return None if self.search is None else self.search.population
 
     @property
     def noisy(self) -> bool:

@@ -72,7 +72,7 @@ class Sharing(FrontForm):
         if settings.frugal:
             size = min(context.space.dim + FRUGAL_START_EXTRA, START_SIZE)
         given = context.warm_start.U[: None if context.generation == 1 else 0]
-        n_known = len(given) - np.count_nonzero(context.novel(given))
+        n_known = len(given) - int(context.novel(given).sum())
         n_new = max(settings.pop_size or size, len(given)) - n_known
         size = n_known + _rounded_up(n_new, settings.batch_size)
         first = yield from context.first_population(size)

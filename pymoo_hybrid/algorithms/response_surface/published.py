@@ -82,7 +82,7 @@ class PublishedH1(Form):
             leader = self.swarm.bests.ranked()[0]
             coordinates = Coordinates(context.space, logarithms=False)
             if coordinates.movable.any() and not leader.failed:
-                self.bfgs = SQP(coordinates, self.derivatives, leader, leader)
+                self.bfgs = SQP(coordinates, self.derivatives, None, 1, leader, leader)
         self.population = self.swarm.bests
 
     def _after_idle_bfgs(self, context: Context) -> Search[None]:
