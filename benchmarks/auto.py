@@ -43,34 +43,34 @@ def share(function: int, n_var: int, each: int, method: str, seed: int) -> dict[
     return {"share": float(np.mean(gap <= bbob.TARGETS))}
 
 
-def bbob_runs(bench: Bench, methods: list[str]) -> pd.DataFrame:
+def bbob_runs(bench: Bench) -> pd.DataFrame:
     """The most expensive cell gets one instance of each function, and the others three."""
     seeds = bench.seeds(3)
     cells = {(5, 50): seeds, (5, 500): seeds, (20, 50): seeds, (20, 500): seeds[::3]}
+    axes = {"function": bbob.HELD_OUT}
     return pd.concat(
-        bench.run(share, function=bbob.HELD_OUT, n_var=[n], each=[each], method=methods, seed=some)
+        bench.beside(share, OURS, PEERS, n_var=[n], each=[each], seed=some, **axes)
         for (n, each), some in cells.items()
     )
 
 
-def show_shares(title: str, runs: pd.DataFrame) -> None:
+def show_shares(title: str, runs: pd.DataFrame, key: str) -> None:
     runs["cell"] = [f"{n} variables, {each} each" for n, each in runs[["n_var", "each"]].to_numpy()]
     table = runs.groupby(["cell", "function", "method"], sort=False)["share"].mean().unstack()
     table["Best peer for each function"] = table.drop(columns=OURS).max(axis=1)
-    show(title, table.groupby("cell", sort=False).mean().rename_axis(""), 2)
+    show(title, table.groupby("cell", sort=False).mean().rename_axis(""), 2, key)
 
 
 def unconstrained(bench: Bench) -> None:
-    runs = bbob_runs(bench, [OURS, *PEERS])
-    show_shares("Share of the targets reached on the held-out BBOB functions", runs)
+    runs = bbob_runs(bench)
+    show_shares("Share of the targets reached on the held-out BBOB functions", runs, "auto-bbob")
 
 
 def tuning_functions(bench: Bench) -> None:
     functions = [function for function in bbob.FUNCTIONS if function not in bbob.HELD_OUT]
-    methods = [OURS, *(peer for peer in PEERS if peer != "NGOpt")]
-    axes = {"n_var": [5, 20], "each": [50, 500], "method": methods, "seed": bench.seeds(1)}
-    runs = bench.run(share, function=functions, **axes)
-    show_shares("The same on the other sixteen, in an instance not used for tuning", runs)
+    axes = {"function": functions, "n_var": [5, 20], "each": [50, 500], "seed": bench.seeds(1)}
+    runs = bench.beside(share, OURS, [peer for peer in PEERS if peer != "NGOpt"], **axes)
+    show_shares("The same on the other sixteen", runs, "auto-bbob-tuning")
 
 
 def solved(problem: str, each: int, method: str, seed: int) -> dict[str, bool]:
@@ -81,23 +81,22 @@ def solved(problem: str, each: int, method: str, seed: int) -> dict[str, bool]:
     return {"solved": bool(np.isfinite(recorder.solve(solver(method), seed).reached))}
 
 
-def constrained_runs(bench: Bench, methods: list[str]) -> pd.DataFrame:
+def constrained_runs(bench: Bench) -> pd.DataFrame:
     tuning = [name for name in constrained.NAMES if name not in constrained.HELD_OUT]
     parts = {"G1-G24": (tuning, bench.seeds(1)), "Held out": (constrained.HELD_OUT, bench.seeds(3))}
     return pd.concat(
-        bench.run(solved, problem=names, each=[100, 1000], method=methods, seed=seeds).assign(
-            part=f"{part}, {len(names) * len(seeds)} runs"
-        )
+        bench.beside(
+            solved, OURS, CONSTRAINED_PEERS, problem=names, each=[100, 1000], seed=seeds
+        ).assign(part=f"{part}, {len(names) * len(seeds)} runs")
         for part, (names, seeds) in parts.items()
     )
 
 
 def with_constraints(bench: Bench) -> None:
-    runs = constrained_runs(bench, [OURS, *CONSTRAINED_PEERS])
+    runs = constrained_runs(bench)
     table = runs.groupby(["part", "each", "method"], sort=False)["solved"].sum().unstack(sort=False)
-    show(
-        "Runs within 1e-4 of the minimum", table.rename_axis(["Problems", "Evaluations a variable"])
-    )
+    table = table.rename_axis(["Problems", "Evaluations a variable"])
+    show("Runs within 1e-4 of the minimum", table, key="auto-constrained")
 
 
 def own_time(bench: Bench) -> None:
@@ -118,7 +117,7 @@ def own_time(bench: Bench) -> None:
         for n_var in (10, 100)
         for problem in ("rastrigin", "rosenbrock")
     }
-    show("Microseconds an evaluation in a run of 5,000", pd.DataFrame(table))
+    show("Microseconds an evaluation in a run of 5,000", pd.DataFrame(table), key="auto-time")
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def gap(function: int, n_var: int, method: str, seed: int) -> dict[str, float]:
 
 def ranks(bench: Bench) -> None:
     """The larger cases take long, so they get only the held-out functions and fewer seeds."""
-    run, seeds = partial(bench.run, gap, method=["H3", *PEERS]), bench.seeds(2)
+    run, seeds = partial(bench.beside, gap, "H3", PEERS), bench.seeds(2)
     small = run(function=bbob.FUNCTIONS, n_var=[2, 5], seed=seeds)
     runs = pd.concat([small, run(function=bbob.HELD_OUT, n_var=[10, 20], seed=seeds[::2])])
     table = runs.pivot(index=["n_var", "function", "seed"], columns="method", values="gap")
@@ -34,7 +34,7 @@ def ranks(bench: Bench) -> None:
     means = table.groupby("n_var").mean().rename(index="{} variables".format).rename_axis("")
     means.loc["All runs"] = table.mean()
     means.loc["Held-out functions only"] = table.query("function in @bbob.HELD_OUT").mean()
-    show("Mean rank after 30 evaluations a variable", means)
+    show("Mean rank after 30 evaluations a variable", means, key="few-evaluations-ranks")
 
 
 def front(problem: str, method: str, budget: int, seed: int) -> dict[str, float]:

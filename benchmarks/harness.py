@@ -47,6 +47,13 @@ class Bench:
             print(note, "--fresh repeats them.", file=sys.stderr)
         return pd.DataFrame([row for run in runs for row in run.rows])
 
+    def beside(
+        self, measure: Callable[..., Any], ours: str, peers: Iterable[str], **axes: Iterable[Any]
+    ) -> pd.DataFrame:
+        """Our method's runs, made afresh, and the peers', which are kept. The axis is `method`."""
+        afresh = self.run(measure, method=[ours], **axes)
+        return pd.concat([afresh, self.resume(measure, method=peers, **axes)])
+
     def _map(self, work: Callable[..., Any], jobs: list[dict[str, Any]], name: str) -> list[Any]:
         with ProcessPoolExecutor(self.processes) as pool:
             return list(tqdm(pool.map(work, jobs), name, len(jobs), leave=False, mininterval=2))

@@ -75,10 +75,7 @@ def scores(problem: str, method: str, seed: int, budgets: Sequence[int]) -> list
 
 
 def with_peers(bench: Bench, seeds: Sequence[int], budgets: Sequence[int]) -> pd.DataFrame:
-    """MOHO's runs are made afresh, and the peers' are kept."""
-    axes = {"problem": SUITE, "seed": seeds, "budgets": [budgets]}
-    ours = bench.run(scores, method=["MOHO"], **axes)
-    return pd.concat([ours, bench.resume(scores, method=PEERS, **axes)])
+    return bench.beside(scores, "MOHO", PEERS, problem=SUITE, seed=seeds, budgets=[budgets])
 
 
 def ends(runs: pd.DataFrame) -> pd.DataFrame:
@@ -142,13 +139,18 @@ def other_methods(bench: Bench) -> None:
     ]
     for budget in (5000, 1000):
         table = summary(ratios(pd.concat([runs, *others]), budget))[[*methods, "SMS-EMOA"]]
-        show(f"Other methods at {budget:,} evaluations, {len(some)} seeds", table, 2)
+        show(
+            f"Other methods at {budget:,} evaluations, {len(some)} seeds",
+            table,
+            2,
+            f"moho-others-{budget}",
+        )
 
 
 def long_runs(bench: Bench) -> None:
     seeds = bench.seeds(1)
     table = ratios(with_peers(bench, seeds, [25000]), 25000)
-    show(f"At 25,000 evaluations, {counted(len(seeds), 'seed')}", summary(table), 2)
+    show(f"At 25,000 evaluations, {counted(len(seeds), 'seed')}", summary(table), 2, "moho-25000")
     print("\nMOHO is behind on:", table["MOHO"][table["MOHO"] > 1].round(2).to_dict())
 
 
@@ -185,9 +187,8 @@ def cost(bench: Bench) -> None:
 
 def growth(bench: Bench) -> None:
     some = ["zdt1-kinked", "dtlz2-5obj", "welded-beam"]
-    show(
-        "Processor time and memory", _spread(bench.run(costs, problem=some, seed=[1], long=[True]))
-    )
+    runs = bench.run(costs, problem=some, seed=[1], long=[True])
+    show("Processor time and memory", _spread(runs), key="moho-growth")
 
 
 def _spread(runs: pd.DataFrame) -> pd.DataFrame:

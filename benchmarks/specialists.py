@@ -65,7 +65,7 @@ def ratios(bench: Bench) -> None:
     table = pd.concat(runs).drop(columns="seed").groupby("case", sort=False).median()
     table["Ratio"] = table["AutoHybrid"] / table["Specialist"]
     table.loc["Geometric mean", "Ratio"] = geometric_mean(table["Ratio"])
-    show("Median evaluations to the goal", table)
+    show("Median evaluations to the goal", table, key="auto-specialists")
 
 
 if __name__ == "__main__":
