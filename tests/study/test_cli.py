@@ -280,10 +280,11 @@ def test_run_takes_the_folder_that_init_took(cli):
     [
         ("", True),
         ('[algorithm]\nname = "H3"', True),
-        ('[algorithm]\nname = "H1"', False),
+        ('[algorithm]\nname = "H1"', True),
+        ('[algorithm]\nname = "H1"\noptions.as_published = true', False),
         ("[algorithm]\noptions.batch_size = 3", False),
-        ("[algorithm]\noptions.surrogate = false", False),
-        ("[constraints]\ncost.upper = 2", False),
+        ("[algorithm]\noptions.surrogate = false", True),
+        ("[constraints]\ncost.upper = 2", True),
     ],
 )
 def test_idle_workers_are_pointed_out(cli, more, suggested):

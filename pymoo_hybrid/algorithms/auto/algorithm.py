@@ -27,13 +27,16 @@ class AutoHybrid(HybridAlgorithm[Form]):
 
     Parameters
     ----------
-    surrogate : by default, small budgets are searched on models of our choice. False forbids
-        that, and a scikit-learn regressor takes their place.
-    batch_size : the number of parallel workers, for the search on a model of one objective. The
-        other searches propose batches anyway.
-    noise : whether the model answers differently each time, or the standard deviation of its
+    surrogate : False or scikit-learn regressor, optional
+        By default, small budgets are searched on models of our choice. False forbids that, and a
+        regressor takes their place.
+    batch_size : int, default 1
+        Every round is a full multiple of it. Set it to the number of parallel workers.
+    noise : bool or float, optional
+        Whether the model answers differently each time, or the standard deviation of its
         objective. By default one or two evaluations find out.
-    front_size : with several objectives, the largest number of designs returned.
+    front_size : int, default 100
+        With several objectives, the largest number of designs returned.
 
     Examples
     --------
@@ -43,7 +46,7 @@ class AutoHybrid(HybridAlgorithm[Form]):
     >>> result.F.round(2)
     array([-6961.81])
     >>> result.choice.split(". ")[0]
-    'A search on a model of the results so far, to spare a small budget.'
+    'A search on a model of the results so far, to spare a small budget'
     """
 
     multi_objective = True

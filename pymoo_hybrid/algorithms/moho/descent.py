@@ -19,6 +19,8 @@ MARGIN = 0.02
 SMALLEST_RADIUS_LOG10 = -1
 # The decades that the radius spans: long steps against the model's error.
 RADIUS_DECADES = 1.3
+# The same at an end, whose neighbours say little of how far the front goes on.
+END_RADIUS_DECADES = 2.3
 # How readily objectives yield to each other: short steps against lowering every one.
 OBJECTIVE_SLACK = 0.3
 # How readily constraints yield: conditioning against feasibility.
@@ -41,8 +43,9 @@ def descent(parents: Parents, count: int) -> Floats:
     to_neighbour = parents.U[parents.mates(rows, 1.0)] - parents.U[rows]
     along, size = rng.random((2, count, 1))
     U = (parents.U[rows] + (along - 0.5) * ~at_end[:, None] * to_neighbour).clip(0, 1)
+    decades = np.where(at_end, END_RADIUS_DECADES, RADIUS_DECADES)[:, None]
     radius = (np.linalg.norm(to_neighbour, axis=1, keepdims=True) + 1e-4) * 10 ** (
-        RADIUS_DECADES * size + SMALLEST_RADIUS_LOG10
+        decades * size + SMALLEST_RADIUS_LOG10
     )
 
     near_misses = forecast.near_misses[: count // 2]

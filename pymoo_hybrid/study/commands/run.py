@@ -19,7 +19,7 @@ from ..definition import Study, load_study
 from ..file.algorithms import drive
 from ..file.document import StudyError
 from ..models.notes import Notes, residuals_of
-from ..models.problem import MISFIT, StudyProblem
+from ..models.problem import StudyProblem
 from ..reports.findings import write_findings
 from ..reports.fit import write_fit_report
 from ..reports.results import Results, describe
@@ -80,16 +80,13 @@ def execute(arguments: Namespace) -> None:
 
 def _suggest_batches(study: Study) -> None:
     """Setting `batch_size` ourselves would make the result depend on the number of workers."""
-    algorithm, problem, workers = study.algorithm, study.problem, study.settings.workers
-    plain = problem.n_obj == 1 and not problem.n_constr and MISFIT not in study.notes.objectives
-    if isinstance(algorithm, AutoHybrid) and algorithm.surrogate is None and not plain:
-        return
-    if getattr(algorithm, "surrogate", None) is False or problem.n_obj > 1:
+    algorithm, workers = study.algorithm, study.settings.workers
+    if study.problem.n_obj > 1 or getattr(algorithm, "as_published", False):
         return
     if (size := getattr(algorithm, "batch_size", workers)) < workers:
         print(
-            f"A search on a model proposes {counted(size, 'design')} at a time. To keep {workers} "
-            f"workers busy in it, give [algorithm] options = {{ batch_size = {workers} }}."
+            f"Some rounds of this search hold only {counted(size, 'design')}. To keep {workers} "
+            f"workers busy, give [algorithm] options = {{ batch_size = {workers} }}."
         )
 
 
