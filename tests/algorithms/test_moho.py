@@ -65,12 +65,12 @@ class TestDefaultForm:
         assert F.max(axis=0).min() > 0.7
 
     def test_zdt5_is_searched_in_bits(self):
-        result = solve(
-            get_problem("zdt5", normalize=False), MOHO(sampling=BinaryRandomSampling()), 4000
-        )
-        assert result.X.dtype == bool
-        assert len(result.F) >= 25  # of the front's 31
-        assert (result.F.prod(axis=1) < 20).all()  # g is 10 at best, and 20 on the deceptive front
+        problem, bits = get_problem("zdt5", normalize=False), MOHO(sampling=BinaryRandomSampling())
+        results = [minimize(problem, bits, ("n_eval", 4000), seed=seed) for seed in range(1, 9)]
+        assert np.mean([len(result.F) for result in results]) >= 25  # of the front's 31
+        for result in results:
+            assert result.X.dtype == bool
+            assert (result.F.prod(axis=1) < 20).all()  # g is 10 at best, and 20 when deceived
 
     def test_it_follows_an_equality(self):
         class Arc(Problem):
