@@ -25,7 +25,7 @@ from .driver import Driver, S
 from .ledger import Ledger
 from .points import Points, Search
 from .repair import refuse_permutations
-from .result import HybridResult, describe_noise, loose_equality, worst_constraint
+from .result import HybridResult, NOISE_MESSAGE, loose_equality, worst_constraint
 from .space import SearchSpace
 from .termination import default_termination
 from .warm_start import implied_vtype, read_warm_start
@@ -314,7 +314,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         state = self._driver.state
         if result.success and state is not None and (estimate := state.estimate(context)):
             result.F_estimate, result.F_std = estimate.F, estimate.std
-            result.message += f" {describe_noise(estimate)}"
+            result.message += f" {NOISE_MESSAGE}"
         if self.opt is not None and not result.success:
             if self.opt[0].cv == float("inf"):
                 result.opt = result.X = result.F = result.CV = result.G = result.H = None

@@ -19,11 +19,10 @@ from .types import Floats
 
 
 class Estimate(NamedTuple):
-    """An answer's objectives with noise averaged out, their error, and one result's scatter."""
+    """An answer's objectives with noise averaged out, and their standard deviation."""
 
     F: Floats
     std: Floats
-    noise: Floats
 
 
 @dataclass(eq=False)

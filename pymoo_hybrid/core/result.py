@@ -9,7 +9,6 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 
-from .driver import Estimate
 from .ledger import GIVEN, Entries, Ledger
 from .outcomes import EQUALITY_TOLERANCE
 from .ranking import non_dominated, unbeaten
@@ -20,6 +19,11 @@ if TYPE_CHECKING:
 
 LOOSE = 0.01
 """The share of its largest violation by which an answer may miss an equality without a warning."""
+
+NOISE_MESSAGE = (
+    "The results scatter, so a model chose the answer. F is one draw, F_estimate is its value "
+    "with the noise averaged out, and F_std is the error of that estimate."
+)
 
 _LAST_DIGITS = 1e-14
 
@@ -141,13 +145,6 @@ def loose_equality(answer: Individual, ledger: Ledger) -> str | None:
     return None
 
 
-def describe_noise(estimate: Estimate) -> str:
-    """A sentence for the message of a run under noise."""
-    noise = " and ".join(f"{size:.2g}" for size in np.atleast_2d(estimate.noise).mean(axis=0))
-    return (
-        f"The results scatter, with a standard deviation of about {noise}. Because of this noise "
-        "a model chose the answer: F is one draw, and F_estimate and F_std give its true value."
-    )
 
 
 def worst_constraint(individual: Individual) -> str:

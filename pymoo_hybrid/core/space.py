@@ -230,7 +230,10 @@ def _from_vars(problem: Problem) -> list[_Variable]:
 
 
 def _log_scale(problem: Problem, variables: list[_Variable]) -> Mask:
-    marked = np.broadcast_to(getattr(problem, "log_scale", False), len(variables)).astype(bool)
+    given = np.asarray(getattr(problem, "log_scale", False))
+    if given.ndim > 1 or given.size not in (1, len(variables)):
+        raise ValueError(f"log_scale has the shape {given.shape}, for {len(variables)} variables.")
+    marked = np.broadcast_to(given, len(variables)).astype(bool)
     for variable, logged in zip(variables, marked, strict=True):
         if logged and variable.lower <= 0 <= variable.upper:
             raise ValueError(f"Variable {variable.name!r} has a log scale, but 0 in its bounds.")

@@ -23,6 +23,7 @@ class Embedding(Immutable):
     ----------
     ordered : the variables that have an input of their own, which come first.
     real, whole : the inputs that are real variables, and those that are ordered and discrete.
+    growth : for each input, the logarithm of its variable's ratio of bounds, or 0 if it is linear.
     """
 
     def __init__(self, space: SearchSpace, logarithms: Mask | None = None) -> None:
@@ -35,7 +36,8 @@ class Embedding(Immutable):
         self.real[: len(self.ordered)] = ~space.discrete[self.ordered]
         self.whole[: len(self.ordered)] = space.discrete[self.ordered]
         low, high = space.magnitudes(np.outer([0.0, 1.0], np.ones(space.dim)))[:, self.logarithms]
-        self._growth = np.log(high / low)
+        self._growth, self.growth = np.log(high / low), np.zeros(self.dim)
+        self.growth[np.flatnonzero(self.logarithms[self.ordered])] = self._growth
 
     def __call__(self, U: Floats) -> Floats:
         X, logged, levels = U.copy(), self.logarithms, self.space.levels

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
+from scipy.special import exprel, hyp1f1
 
 from ..core.types import Floats, Immutable
 from .warp import Warp
@@ -77,6 +78,7 @@ class GaussianProcess(Immutable):
     start : the hyperparameters to fit with.
     anchors : for each output, a value at which its warp must be defined.
     deviation : the least standard deviation of the noise, for each of the first outputs.
+    growth : for each input that is a logarithm, by how much that of its variable grows along it.
 
     Attributes
     ----------
@@ -92,7 +94,9 @@ class GaussianProcess(Immutable):
         start: Hyperparameters,
         anchors: Floats,
         deviation: Floats | float = 0.0,
+        growth: Floats | float = 0.0,
     ) -> None:
+        self._growth = growth
         self._weights, self._log_metric, self._deviation = (
             start.weights,
             start.log_metric,
@@ -100,7 +104,7 @@ class GaussianProcess(Immutable):
         )
         self._metric_root = exponential(start.log_metric / 2)
         self._map = self._metric_root / _size(X @ self._metric_root, (1, 2)) / X.shape[1] ** 0.5
-        self._widths = _size(X, 0)[0] * X.shape[1] ** 0.5
+        self._widths = _size(np.sqrt(self._bowls(X)), 0)[0] * X.shape[1] ** 0.5
         self._shares = start.shares
         self._nodes = self._features(X)
         self._node_parts = self._parts(self._nodes)
@@ -139,13 +143,13 @@ class GaussianProcess(Immutable):
         values, slopes = _radial(np.einsum("onk,onk->on", offsets, offsets))
         weights = self._weights.T[4:6, :, None] * self._coefficients
         curved = (z @ self._quadratic)[:, 0]
-        mean = (
-            self._level[:, 0] + ((self._linear + curved) * z[:, 0]).sum(axis=1) + self._axial @ x**2
-        )
+        mean = self._level[:, 0] + ((self._linear + curved) * z[:, 0]).sum(axis=1)
+        mean += self._axial @ self._bowls(x)
         mean += (weights[0] * values[0] + weights[1] * values[1]).sum(axis=1)
         pull = (weights[0] * slopes[0] + weights[1] * slopes[1])[:, None] @ offsets
         by_z = self._linear + 2 * (curved + pull[:, 0])
-        jacobian = (self._map @ by_z[..., None])[..., 0] + 2 * self._axial * x
+        jacobian = (self._map @ by_z[..., None])[..., 0]
+        jacobian += 2 * self._axial * x * exprel(self._growth * x)
         if self._shares.size:
             apart, pulls = x - self._nodes.x, self._weights[:, [6]] * self._coefficients
             mean += (pulls * (1 - self._shares @ np.abs(apart).T)).sum(axis=1)
@@ -217,7 +221,16 @@ class GaussianProcess(Immutable):
 
     def _features(self, X: Floats) -> _Features:
         z = X @ self._map
-        return _Features(z, np.einsum("onk,onk->on", z, z)[..., None], (X / self._widths) ** 2, X)
+        lengths = np.einsum("onk,onk->on", z, z)[..., None]
+        return _Features(z, lengths, self._bowls(X) / self._widths**2, X)
+
+    def _bowls(self, X: Floats) -> Floats:
+        """The squares or, along a logarithm, `2 (exp(g x) - 1 - g x) / g^2`, which starts alike.
+
+        With the linear part that spans the variable itself. So a weight that is linear in the sizes
+        is still exact in their logarithms, which the stresses want.
+        """
+        return X**2 * hyp1f1(1, 3, self._growth * X) if np.any(self._growth) else X**2
 
     def _parts(self, one: _Features, other: _Features | None = None) -> list[Floats]:
         other = other or self._nodes

@@ -21,7 +21,7 @@ ERROR_FLOOR = 0.2
 def other_logarithms(embedding: Embedding, U: Floats, n_fits: int) -> Embedding | None:
     """The embedding to try in this fit, if any. It changes in turn all variables, and one."""
     space, logarithms = embedding.space, embedding.logarithms.copy()
-    if n_fits % TRIAL_PERIOD or not (wide := space.wide & ~space.discrete).any():
+    if n_fits % TRIAL_PERIOD or not (wide := space.wide & ~space.categorical).any():
         return None
     sizes = np.abs(space.magnitudes(U))
     judged = np.flatnonzero(wide & (sizes.max(axis=0) > LEAST_SPAN * sizes.min(axis=0)))

@@ -52,7 +52,9 @@ class Responses(Immutable):
         self.embedding, self.centre = learnt.embedding, learnt.embedding(centre[None])[0]
         self.X = self.offsets(points.U)
         steps = 1 if learnt.kernels.keys() >= set(outputs) else FIRST_STEPS
-        self.process, found = self._climb(self.X, learnt.hyperparameters(outputs), steps)
+        self.process, found = self._climb(
+            self.embedding, self.X, learnt.hyperparameters(outputs), steps
+        )
         if (trial := other_logarithms(self.embedding, points.U, learnt.n_fits)) is not None:
             found = self._try(trial, centre, found)
         self.learnt = learnt.after(self.embedding, outputs, found)
@@ -103,10 +105,12 @@ class Responses(Immutable):
         return np.maximum(outputs[self.n_obj :] - self.upper, self.lower - outputs[self.n_obj :])
 
     def _climb(
-        self, X: Floats, start: Hyperparameters, steps: int
+        self, embedding: Embedding, X: Floats, start: Hyperparameters, steps: int
     ) -> tuple[GaussianProcess, Hyperparameters]:
         for _ in range(steps):
-            process = GaussianProcess(X, self._Y, start, self._anchors, self._deviation)
+            process = GaussianProcess(
+                X, self._Y, start, self._anchors, self._deviation, embedding.growth
+            )
             start = process.improved()
         return process, start
 
@@ -115,7 +119,7 @@ class Responses(Immutable):
         middle = embedding(centre[None])[0]
         X = embedding(self.points.U) - middle
         start = old._replace(log_metric=stretched(old.log_metric, self.X, X))
-        process, found = self._climb(X, start, TRIAL_STEPS)
+        process, found = self._climb(embedding, X, start, TRIAL_STEPS)
         if not is_likelier(process, self.process, self._Y):
             return old
         self.embedding, self.centre, self.X, self.process = embedding, middle, X, process

@@ -17,6 +17,7 @@ from ..local.on_model.trust_region import TrustRegion
 from ..models.embedding import Embedding
 from ..models.evidence import NOISE_TEST, failed_rows
 from ..models.learnt import Learnt
+from . import scouting
 from .noise import Noise, NoiseTest, deviation
 from .scouting import Scouts
 
@@ -40,8 +41,10 @@ LEAST_SCOUTS, SCOUTS_PER_VARIABLE = 2, 0.5
 HOPELESS = 3e-3
 # Or once the leader lies within this share of its radius.
 MERGED = 0.5
-# The challengers that a settled leader must beat for the run to count as converged.
+# The challengers that a finished leader must beat for the run to count as converged.
 CONVINCING = 3
+# Under noise, every gain must instead have been hidden for half of the run, and this much more.
+HIDDEN_PER_VARIABLE = 30
 # Evaluations in a generation: fewer make terminations that count generations fire early.
 CYCLE_LENGTH = 8
 
@@ -58,6 +61,7 @@ class ModelSearch(Form):
     credit : the evaluations that the leader is owed.
     n_scouted : the scouts that have come back since the last challenger began.
     n_beaten : the challengers that the present leader has beaten.
+    last_promise : the ledger's length when the leader last expected a gain above the noise.
     """
 
     leader: TrustRegion
@@ -69,6 +73,7 @@ class ModelSearch(Form):
     credit: float = 0.0
     n_scouted: int = 0
     n_beaten: int = 0
+    last_promise: int = 0
 
     @classmethod
     def start(
@@ -117,6 +122,9 @@ class ModelSearch(Form):
             return count - len(steps)
 
         left = count - len(twin)
+        if _gives_no_lead(context):
+            add(Batch(context.sample(left), [scouting.STEP] * left))
+            return Batch(U[len(pending) :], steps)
         self.credit += self._leader_share(context, count) * left
         if own := min(round(self.credit), left):
             self.credit -= own
@@ -142,7 +150,10 @@ class ModelSearch(Form):
         return None if rated is None or rated[0].cv > 0 else rated[1]
 
     def has_converged(self, context: Context) -> bool:
-        return self.has_settled(context) and (self.leader.noisy or self.n_beaten >= CONVINCING)
+        if self.leader.noisy:
+            hidden = len(context.ledger) - self.last_promise
+            return hidden >= self.last_promise + HIDDEN_PER_VARIABLE * context.space.dim
+        return self.leader.done and self.n_beaten >= CONVINCING
 
     def has_settled(self, context: Context) -> bool:
         """Whether the leader expects no gain that matters."""
@@ -182,6 +193,7 @@ class ModelSearch(Form):
         for twin in new.take(twins):
             self.noise.receive(context, twin)
         self.leader.noisy = self.noise.noisy
+        self.last_promise = self.n_seen if self.leader.resolved else self.last_promise
         self.leader.receive(new.take(own))
         if self.challenger is not None:
             self.challenger.receive(new.take(challenges))
@@ -217,6 +229,13 @@ def central_designs(space: SearchSpace, count: int, dim: int, rng: np.random.Gen
     U[0] = 0.5
     U[1::2] = Embedding(space, space.wide & ~space.discrete).out_of_logarithms(U[1::2])
     return U
+
+
+def _gives_no_lead(context: Context) -> bool:
+    """Whether all designs break the constraints alike, as under a test of pass or fail."""
+    violations = context.ledger.entries.cv
+    violations = violations[np.isfinite(violations)]
+    return bool(len(violations) and 0 < violations.min() == violations.max())
 
 
 def _has_lost(challenger: TrustRegion, leader: TrustRegion) -> bool:

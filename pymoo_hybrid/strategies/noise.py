@@ -9,22 +9,37 @@ import numpy as np
 
 from ..core import Context, Point
 from ..core.types import Floats
+from ..models.evidence import rounding_error
 from ..models.surfaces import with_all_outputs
 
 # Settings
-# The moves that are tried, as shares of the box. The least that changes the design is taken.
+# The moves to try, as shares of each range or value. The least that changes the design is taken.
 HAIRS = np.logspace(-13, -9, 5)
-# The change of an output, over its spread, that counts as scatter: lower mistakes steep slopes.
+# The relative change of an output that counts as scatter: lower mistakes a solver's tolerance.
 LEAST_SCATTER = 1e-6
-# The changes in a row that prove noise. A single one may have crossed a step of the function.
+# An output near zero is measured against this share of its spread: lower mistakes steep slopes.
+LEAST_SIZE = 1e-3
+# The changes that prove noise. A single one may have crossed a step of the function.
 PROOF = 2
+# The ties that disprove it if results are rounded, since noise too may round to the same.
+ROUNDED_DISPROOF = 3
 
 Noise: TypeAlias = bool | float | None
 """None to find out, a bool to say so, or the standard deviation of the objective."""
 
 
-def check_noise(noise: Any) -> None:
-    """Raise unless the option is a `Noise`."""
+def check_noise(noise: Any, n_obj: int = 1) -> None:
+    """Raise unless the option is a `Noise` or, for several objectives, a deviation for each."""
+    if n_obj > 1 and isinstance(noise, list | tuple | np.ndarray):
+        sizes = np.asarray(noise)
+        if sizes.shape != (n_obj,) or sizes.dtype.kind not in "fiu":
+            raise ValueError(
+                f"noise must give one standard deviation, or one for each of the {n_obj} "
+                f"objectives, not {noise!r}."
+            )
+        for size in sizes.tolist():
+            check_noise(size)
+        return
     number = isinstance(noise, Real | np.bool_) and 0 <= float(noise) < math.inf
     if noise is not None and not number:
         raise ValueError(f"noise must be None, True, False or a standard deviation, not {noise!r}.")
@@ -50,6 +65,7 @@ class NoiseTest:
     open: bool
     origin: Point | None = None
     n_changes: int = 0
+    n_ties: int = 0
 
     @classmethod
     def given(cls, noise: Noise) -> Self:
@@ -61,7 +77,11 @@ class NoiseTest:
         if not self.open or (origin := self.origin or context.ledger.best()).failed:
             return np.empty((0, space.dim))
         self.origin, self.open = origin, False
-        twins = origin.u + np.outer(HAIRS, np.where(origin.u > 0.75, -1, 1) * ~space.discrete)
+        # Near the low end of many decades, a hair of the box would be a long way.
+        one_signed = (space.origin < 0) | (space.origin > 1)
+        sizes = np.where(one_signed, np.abs(origin.u - space.origin).clip(None, 1), 1)
+        moves = np.where(origin.u > 0.75, -sizes, sizes) * ~space.discrete
+        twins = origin.u + np.outer(HAIRS, moves)
         return twins[context.novel(twins)][:1]
 
     def receive(self, context: Context, twin: Point) -> None:
@@ -70,11 +90,14 @@ class NoiseTest:
             return
         recent = with_all_outputs(context.ledger.latest(50), context.problem)
         outputs, pair = (np.array([*map(_outputs, some)]) for some in (recent, (twin, self.origin)))
-        spreads = np.median(np.abs(outputs - pair[0]), axis=0) + 1e-6 * np.abs(pair[0])
-        if (np.abs(pair[0] - pair[1]) > LEAST_SCATTER * spreads).any():
-            self.origin, self.n_changes = twin, self.n_changes + 1
-            self.noisy = self.n_changes == PROOF
-            self.open = not self.noisy
+        spreads, values = np.median(np.abs(outputs - pair[0]), axis=0), np.abs(pair[0])
+        sizes = np.clip(values, LEAST_SIZE * spreads, spreads) + LEAST_SCATTER * values
+        changed = bool((np.abs(pair[0] - pair[1]) > LEAST_SCATTER * sizes).any())
+        self.origin = twin
+        self.n_changes, self.n_ties = self.n_changes + changed, self.n_ties + (not changed)
+        self.noisy = self.n_changes == PROOF
+        disproof = ROUNDED_DISPROOF if rounding_error(outputs[:, 0]) else 1
+        self.open = not self.noisy and self.n_ties < disproof
 
 
 def _outputs(point: Point) -> Floats:

@@ -167,9 +167,9 @@ class Scheduler(Form):
 
     def _test_noise(self, context: Context) -> Search[None]:
         while len(twin := self.noise.propose(context)):
-            self.noise.receive(context, (yield Batch(twin, NOISE_TEST))[0])
-            if self.noise.open and not self.noise.n_changes:
-                break  # it failed, and is tried again in the next cycle
+            self.noise.receive(context, result := (yield Batch(twin, NOISE_TEST))[0])
+            if result.failed:
+                break  # it is tried again in the next cycle
         if self.models is not None and not self.noise.open:
             self.models.noise = self.noise.noisy
         elif self.noise.noisy:

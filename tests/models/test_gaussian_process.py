@@ -7,11 +7,11 @@ from pymoo_hybrid.models.failures import FailureClassifier
 from pymoo_hybrid.models.gaussian_process import GaussianProcess, Hyperparameters
 
 
-def fitted(X, *outputs, additive=False):
+def fitted(X, *outputs, additive=False, growth=0.0):
     Y, first = np.array(outputs), Hyperparameters.first(X.shape[1], additive)
     start = Hyperparameters(*(np.array([field] * len(Y)) for field in first))
     for _ in range(25):
-        process = GaussianProcess(X, Y, start, Y[:, 0])
+        process = GaussianProcess(X, Y, start, Y[:, 0], growth=growth)
         start = process.improved()
     return process
 
@@ -43,9 +43,17 @@ def test_an_exponential_is_warped_into_a_plane():
     np.testing.assert_allclose(found, np.exp(new @ [3, 1]), rtol=0.02)
 
 
-def test_the_jacobians_match_differences():
-    X = np.random.default_rng(0).uniform(-1, 1, (40, 3))
-    process, x = fitted(X, np.sin(3 * X).sum(axis=1), X.prod(axis=1)), np.array([0.2, -0.4, 0.1])
+def test_a_sum_of_sizes_is_still_exact_in_their_logarithms():
+    X, new = np.split(np.random.default_rng(0).uniform(-0.5, 0.5, (40, 4)), [14])
+    growth = np.array([4.0, 3, 5, 2])
+    found = predicted(fitted(X, np.exp(growth * X).sum(axis=1), growth=growth), new)[0]
+    np.testing.assert_allclose(found, np.exp(growth * new).sum(axis=1), rtol=0.01)
+
+
+@pytest.mark.parametrize("growth", [0.0, np.array([2.0, 0, 1])])
+def test_the_jacobians_match_differences(growth):
+    X, x = np.random.default_rng(0).uniform(-1, 1, (40, 3)), np.array([0.2, -0.4, 0.1])
+    process = fitted(X, np.sin(3 * X).sum(axis=1), X.prod(axis=1), growth=growth)
     means, jacobian = process.linearise(x)
     np.testing.assert_allclose(means, process(x[None])[:, 0], atol=1e-6)
     differences = approx_fprime(x, lambda x: process(x[None])[:, 0], 1e-5)

@@ -71,6 +71,17 @@ class TestNoise:
         assert result.F_std is not None
         assert -0.3 < result.X[0] < 0.05
 
+    @pytest.mark.parametrize("seed", range(4))
+    def test_noise_is_found_through_the_rounding_of_results(self, seed):
+        rng = np.random.default_rng(seed)
+        problem = Given(lambda x: float(f"{100 + bowl(x) + rng.normal(0, 0.2):.4g}"))
+        assert solve(problem, 20).F_std is not None
+
+    def test_a_steep_slope_at_the_low_end_of_many_decades_is_no_noise(self):
+        problem = Given(lambda x: np.sum((np.log10(x) + 11) ** 2), xl=1e-12, xu=1)
+        problem.x0 = np.full(3, 3e-12)
+        assert solve(problem, 20).F_std is None
+
     def test_reading_the_answer_does_not_change_the_run(self):
         watched = solve(noisy_bowl(), 30, callback=lambda run: run.result())
         np.testing.assert_array_equal(watched.X, solve(noisy_bowl(), 30).X)
@@ -121,7 +132,31 @@ def test_logarithms_are_taken_only_where_they_fit(logarithmic):
     assert solve(problem, 60).F[0] < 1e-6
 
 
+def test_a_weight_that_is_linear_in_the_sizes_does_not_outvote_the_logarithms():
+    # Svanberg's cantilever, whose optimum follows from its Lagrangian.
+    loads = np.array([61.0, 37, 19, 7, 1])
+    problem = Given(
+        lambda x: [x.sum(), loads @ x**-3.0 - 1], n_var=5, xl=0.01, xu=100, n_ieq_constr=1
+    )
+    assert solve(problem, 75).F[0] == pytest.approx(np.sum(loads**0.25) ** (4 / 3), rel=1e-3)
+
+
+def test_a_log_scale_of_the_wrong_length_is_named():
+    problem = Given(bowl, xl=1, xu=100)
+    problem.log_scale = [True, False]
+    with pytest.raises(ValueError, match=r"log_scale has the shape \(2,\), for 3 variables"):
+        solve(problem, 10)
+
+
+def test_a_constraint_that_only_passes_or_fails_is_met_far_from_the_start():
+    problem = Given(lambda x: [bowl(x), float(x[0] < 1.2 or x[1] < 0.8)], n_ieq_constr=1)
+    assert solve(problem, 60).X is not None
+
+
 class TestConvergence:
+    def test_a_short_run_under_noise_has_not_converged(self):
+        assert not solve(noisy_bowl(), 60).converged
+
     def test_a_short_run_has_not_converged(self):
         assert not solve(Given(bowl), 10).converged
 

@@ -2,6 +2,8 @@
 
 from typing import Any, Unpack, cast
 
+import numpy as np
+
 from ...core import Context, Form, HybridAlgorithm, Options, Points, Search
 from ...core.checks import check_count
 from ...core.result import HybridResult
@@ -69,8 +71,8 @@ class AutoHybrid(HybridAlgorithm[Form]):
 
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
-        check_noise(self.noise)
-        if self.noise and self.surrogate is False:
+        check_noise(self.noise, self.problem.n_obj)
+        if np.any(self.noise) and self.surrogate is False:
             raise ValueError("Only a model averages out noise: drop noise or surrogate=False.")
         check_count("front_size", self.front_size, 1)
         if self.surrogate is not None and self.surrogate is not False:

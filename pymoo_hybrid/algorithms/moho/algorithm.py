@@ -121,7 +121,7 @@ class MOHO(HybridAlgorithm[FrontForm]):
             if not isinstance(getattr(self, name), kind | None):
                 raise TypeError(f"{name} must be a pymoo {kind.__name__} object.")
         check_count("batch_size", self.batch_size, 1)
-        self._check_noise()
+        check_noise(self.noise, self.problem.n_obj)
         ours = {
             "surrogate": self._surrogate is not None,
             "batch_size": self.batch_size != 1,
@@ -133,19 +133,6 @@ class MOHO(HybridAlgorithm[FrontForm]):
         if self._surrogate is not None and self._surrogate is not True:
             check_regressor(self.surrogate, self.problem.n_var)
         self._named_searches()
-
-    def _check_noise(self) -> None:
-        if not isinstance(self.noise, list | tuple | np.ndarray):
-            check_noise(self.noise)
-            return
-        n_obj, sizes = self.problem.n_obj, np.asarray(self.noise)
-        if sizes.shape != (n_obj,) or sizes.dtype.kind not in "fiu":
-            raise ValueError(
-                f"noise must give one standard deviation, or one for each of the {n_obj} "
-                f"objectives, not {self.noise!r}."
-            )
-        for size in sizes.tolist():
-            check_noise(size)
 
     @property
     def _surrogate(self) -> Any:

@@ -44,13 +44,12 @@ class Denoised(NamedTuple):
         mean, most = process(models.X), MOST_CORRECTION * _scatter(context.ledger)
         F = seen.F + np.clip(objectives(models, mean) - seen.F, -most, most)
         stretch = np.exp(-process.warp.log_slope(mean))[:n_obj].T
-        variances = acquisition.variance[:n_obj].T, process.noise[:n_obj]
-        std, noise = (np.minimum(stretch * np.sqrt(variance), most) for variance in variances)
+        std = np.minimum(stretch * np.sqrt(acquisition.variance[:n_obj].T), most)
         doubtful = acquisition.log_feasibility(crashes=False) < np.log(LEAST_FEASIBILITY)
         if doubtful[seen.cv == 0].all():
             doubtful[:] = False
         cv = np.maximum(seen.cv, np.finfo(float).tiny * doubtful)
-        return cls(Points(seen.U, F, cv, seen.individuals), Estimate(F, std, noise))
+        return cls(Points(seen.U, F, cv, seen.individuals), Estimate(F, std))
 
 
 def rated_front(

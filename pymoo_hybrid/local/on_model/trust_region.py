@@ -220,5 +220,5 @@ def _rated_best(models: Responses) -> tuple[Point, Estimate]:
     best = np.lexsort((acquisition.mean[0], doubtful, points.cv))[0]
     posterior = process.posterior(models.X[[best]])
     stretch = np.exp(-process.warp.log_slope(posterior.mean))[0, 0]
-    spreads = stretch * np.sqrt([posterior.variance[0, 0], process.noise[0]])
-    return points[best], Estimate(process.warp.inverse(posterior.mean)[:1, 0], *spreads[:, None])
+    std = stretch * np.sqrt(posterior.variance[:1, 0])
+    return points[best], Estimate(process.warp.inverse(posterior.mean)[:1, 0], std)
