@@ -25,7 +25,7 @@ from .driver import Driver, S
 from .ledger import Ledger
 from .points import Points, Search
 from .repair import refuse_permutations
-from .result import HybridResult, NOISE_MESSAGE, loose_equality, worst_constraint
+from .result import NOISE_MESSAGE, HybridResult, loose_equality, worst_constraint
 from .space import SearchSpace
 from .termination import default_termination
 from .warm_start import implied_vtype, read_warm_start

@@ -145,8 +145,6 @@ def loose_equality(answer: Individual, ledger: Ledger) -> str | None:
     return None
 
 
-
-
 def worst_constraint(individual: Individual) -> str:
     """The name and value of the constraint that a design violates most."""
     candidates = [
