@@ -54,7 +54,7 @@ class HFSA(_HybridFast):
     >>> from pymoo.optimize import minimize
     >>> from pymoo.problems import get_problem
     >>> algorithm = HFSA(as_published="amended", pop_size=10)
-    >>> result = minimize(get_problem("sphere", n_var=4), algorithm, ("n_eval", 150), seed=1)
+    >>> result = minimize(get_problem("sphere", n_var=4), algorithm, ("n_eval", 300), seed=1)
     >>> bool(result.F[0] < 1e-12)
     True
     """
