@@ -5,7 +5,7 @@ import inspect
 import itertools
 import warnings
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, Self, TypedDict, Unpack
 
 import numpy as np
@@ -22,13 +22,15 @@ from .budget import Plan, evaluation_limit
 from .checks import check_copyable, refuse_unknown
 from .context import Context
 from .driver import Driver, S
-from .ledger import Ledger
+from .flight import Flight
+from .ledger import GIVEN, RESUMED, Ledger
+from .order import Order
 from .points import Points, Search
 from .repair import refuse_permutations
-from .result import NOISE_MESSAGE, HybridResult, loose_equality, worst_constraint
+from .result import NOISE_MESSAGE, HybridResult, describe_failures, loose_equality, worst_constraint
 from .space import SearchSpace
 from .termination import default_termination
-from .warm_start import implied_vtype, read_warm_start
+from .warm_start import Recollection, WarmStart, implied_vtype, read_warm_start
 
 _IDLE_CYCLES_TO_RESTART = 10
 _IDLE_CYCLES_TO_STOP = 200
@@ -90,6 +92,11 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     def _cycle(self, context: Context, state: S) -> Search[None]:
         """Make one generation, changing `state`."""
 
+    @property
+    def _serves_asynchronously(self) -> bool:
+        """Whether the method can choose designs in view of those that are being evaluated."""
+        return False
+
     def _check_options(self) -> None:
         """Raise if an option of the subclass is invalid. `self.problem` is set."""
 
@@ -126,23 +133,40 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         if self.save_history:
             check_copyable(problem)
         space = SearchSpace(problem, implied_vtype(self.sampling))
-        warm_start = read_warm_start(self.sampling, problem, space)
+        warm_start = self._given = read_warm_start(self.sampling, problem, space)
         operators = [getattr(self, name, None) for name in ("sampling", "crossover", "mutation")]
         refuse_permutations(operators, space.values(warm_start.U), self.repair, problem, space)
-        ledger = Ledger(space, problem.n_obj)
-        ledger.append(warm_start.known)
-        rng = self.random_state
-        context = Context(
-            problem, space, ledger, rng, warm_start, self.sampling, repair=self.repair
-        )
-        self._driver: Driver[S] = Driver(self, context)
+        self._begin(space, warm_start, self.sampling, Plan())
         self._outputs = list(self.evaluator.evaluate_values_of)
         self._asked: Population | None = None
         self._awaits_tell = False
         # An evaluator that has served another run must not charge its calls to this one.
         self._n_eval_when_asked = self.evaluator.n_eval = 0
-        self._plan = Plan()
+
+    def _begin(self, space: SearchSpace, warm_start: WarmStart, sampling: Any, plan: Plan) -> None:
+        problem, rng = self.problem, self.random_state
+        ledger = Ledger(space, problem.n_obj)
+        ledger.append(warm_start.known)
+        context = Context(problem, space, ledger, rng, warm_start, sampling, repair=self.repair)
+        self._driver: Driver[S] = Driver(self, context)
+        self._plan = plan
+        self._flight: Flight | None = None
         self._forget_views()
+
+    def _resume(self, recollection: Recollection | None) -> None:
+        """Begin anew from the results that an evaluator recalls, if any."""
+        if recollection is None:
+            return
+        (own, others), context = recollection, self._driver.context
+        if own is None:
+            paid = np.flatnonzero(context.ledger.entries.step != GIVEN)
+            own = list(context.ledger.points(paid).individuals)
+        read = partial(read_warm_start, problem=self.problem, space=context.space)
+        warm_start = read(others) + read(own, step=RESUMED) + self._given
+        # The same random numbers would lead to the same designs as before.
+        self.random_state = np.random.default_rng([self.random_state.integers(2**63), len(own)])
+        sampling = None if own else self.sampling
+        self._begin(context.space, warm_start, sampling, Plan(is_replayed=not own))
 
     def _initialize(self) -> None:
         super()._initialize()
@@ -160,14 +184,23 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
 
     def _infill(self) -> Population:
         self._admit_strangers()
+        while (recollection := self._recall(asked := self._next_designs())) is not None:
+            self._resume(recollection)
+        return asked
+
+    def _recall(self, asked: Population | None) -> Recollection | None:
+        """An evaluator with a journal may know results that the run should go on from."""
+        recall = getattr(self.evaluator, "recall", None)
+        return recall(self, asked) if recall else None
+
+    def _next_designs(self) -> Population:
         self._find_work()
         self.n_iter = self._driver.context.generation
         order = self._driver.order
         self._asked = order.population(self._evaluations_left()) if order else Population.empty()
         self._n_eval_when_asked = self.evaluator.n_eval
         # Told through the evaluator, so that a user's own ask/tell loop gets gradients too.
-        derivatives = self._derivative_names() if order and order.gradients else []
-        self.evaluator.evaluate_values_of = self._outputs + derivatives
+        self.evaluator.evaluate_values_of = self._wanted_outputs(order)
         return self._asked
 
     def _advance(self, infills: Population | Individual | None = None, **kwargs: Any) -> None:
@@ -180,22 +213,32 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         self._admit_strangers()
         if len(told):
             self._driver.receive(told)
-            self._forget_views()
-            if self.archive is not None:
-                self.archive = self.archive.add(told)
+            self._note_results(told)
         # pymoo does not count values that were set by hand or by another evaluator.
         self._n_eval_when_asked += len(told)
         self.evaluator.n_eval = max(self.evaluator.n_eval, self._n_eval_when_asked)
+        self._conclude_step()
 
+    def _note_results(self, told: Population) -> None:
+        self._forget_views()
+        if self.archive is not None:
+            self.archive = self.archive.add(told)
+
+    def _conclude_step(self) -> None:
         if self._driver.order is None or self._evaluations_left() < 1:
             self._end_generation()
             if not self.termination.has_terminated():
                 # Looking ahead now means that ask() never comes back empty-handed.
                 self._find_work()
         if self.termination.has_terminated():
+            while self._flight:
+                self._land(self._flight)
             self.finalize()
 
     def next(self) -> None:
+        if self._serves_asynchronously and getattr(self.evaluator, "asynchronous", False):
+            self._send_or_receive()
+            return
         # Unlike pymoo's, this does not read `opt`, which may be costly to select.
         infills = self.infill()
         # pymoo copies arrays for the model, but lets it edit the dictionaries of named variables.
@@ -204,6 +247,33 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         for individual, design in named:
             individual.X = design
         self._advance(infills)
+
+    def _send_or_receive(self) -> None:
+        """One step of an asynchronous run: give free workers designs, or else wait for a result."""
+        if not self.is_initialized:
+            self._initialize()
+        self._admit_strangers()
+        flight = self._flight
+        if not flight or not self.evaluator.n_running:  # an error ends the calls under way
+            self._resume(self._recall(None))
+            flight = self._flight = Flight(self, self._driver.context)
+        driver, context = self._driver, self._driver.context
+        context.n_workers = self.evaluator.n_workers
+        self._find_work()
+        room, sent = int(min(context.n_workers, self._evaluations_left()) - len(flight)), False
+        # Revised results call for a new beginning, once the workers have finished.
+        if room > 0 and (order := driver.order) and not self.evaluator.tally.is_revised:
+            order = order if order.unsent() else driver.spare(room)
+            sent = flight.send(order, room, self._wanted_outputs(order))
+            driver.run_on()
+        if flight and not sent:
+            self._land(flight)
+        self._conclude_step()
+
+    def _land(self, flight: Flight) -> None:
+        self.off, entries = flight.land()
+        self._driver.enter(entries)
+        self._note_results(self.off)
 
     def run(self) -> HybridResult:
         if self.is_initialized and not self.has_next():
@@ -276,11 +346,13 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     def _evaluations_left(self) -> float:
         return max(evaluation_limit(self.termination) - self.evaluator.n_eval, 0)
 
-    def _derivative_names(self) -> list[str]:
+    def _wanted_outputs(self, order: Order | None) -> list[str]:
+        if order is None or not order.gradients:
+            return list(self._outputs)
         problem, ledger = self._driver.context.problem, self._driver.context.ledger
         wanted = {"dF": True, "dG": problem.n_ieq_constr, "dH": problem.n_eq_constr}
         wanted["dR"] = len(ledger) > 0 and ledger.latest(1)[0].individual.has("R")
-        return [name for name, count in wanted.items() if count and name not in self._outputs]
+        return list(dict.fromkeys([*self._outputs, *filter(wanted.get, wanted)]))
 
     @cached_property
     def opt(self) -> Population | None:
@@ -315,6 +387,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         if result.success and state is not None and (estimate := state.estimate(context)):
             result.F_estimate, result.F_std = estimate.F, estimate.std
             result.message += f" {NOISE_MESSAGE}"
+        if failures := describe_failures(context.ledger):
+            result.message += f" {failures}"
         if self.opt is not None and not result.success:
             if self.opt[0].cv == float("inf"):
                 result.opt = result.X = result.F = result.CV = result.G = result.H = None
@@ -353,7 +427,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
 
     def __getstate__(self) -> dict[str, Any]:
         views = _VIEWS if hasattr(self, "_driver") else ()
-        return {name: value for name, value in vars(self).items() if name not in views}
+        state = {name: value for name, value in vars(self).items() if name not in views}
+        return state | {"_flight": None} if views else state
 
 
 def _population(points: Points) -> Population:

@@ -30,12 +30,13 @@ class Plan:
     """
 
     budgets: list[int] = field(default_factory=list)
+    is_replayed: bool = True
 
     def update(self, context: Context, left: float, algorithm: Algorithm) -> None:
         spent = len(context.ledger)
         if max(self.budgets, default=0) < spent + left < math.inf:
             budget, recall = int(spent + left), getattr(algorithm.evaluator, "budgets", None)
-            earlier = recall(algorithm, budget) if recall else [budget]
+            earlier = recall(algorithm, budget) if recall and self.is_replayed else [budget]
             self.budgets = sorted({*self.budgets, *earlier})
         context.horizon = next((end for end in self.budgets if end > spent), math.inf)
         planned = context.horizon < math.inf

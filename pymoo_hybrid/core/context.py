@@ -51,6 +51,8 @@ class Context:
     horizon : the length of the ledger at which the run is planned to end, perhaps infinite.
     progress : how much of the run has passed, from 0 to 1. Both are set between cycles, and only
         for methods that declare `plans_ahead`.
+    pending : in an asynchronous run, the designs that are being evaluated, by their keys.
+    n_workers : how many those may be. 1 in a run that goes in rounds.
     """
 
     problem: Problem
@@ -64,6 +66,13 @@ class Context:
     horizon: float = math.inf
     progress: float = 0.0
     repair: Repair | None = None
+    pending: dict[bytes, Floats] = field(default_factory=dict)
+    n_workers: int = 1
+
+    @property
+    def under_way(self) -> Floats:
+        """The pending designs, as rows."""
+        return np.reshape(list(self.pending.values()), (len(self.pending), self.space.dim))
 
     def note(self, step: str, **facts: Any) -> None:
         """Add facts about a step in this generation to the result's `trace`."""
@@ -88,7 +97,7 @@ class Context:
                 U = np.vstack([U, natural_start(self.problem, self.space)])
         if len(U) < size:
             U = np.vstack([U, self.sample(size - len(U), sampler)])
-        return (yield Batch(U, "start"))
+        return (yield Batch(U, "start", partial=True))
 
     def sample(self, count: int, sampler: Sampler = latin_hypercube) -> Floats:
         """Designs spread over the box. In a small finite space, unknown ones come first."""
@@ -100,7 +109,7 @@ class Context:
         return every[np.argsort(~self.novel(every), kind="stable")[np.arange(count) % len(every)]]
 
     def novel(self, U: Floats) -> Mask:
-        """Which designs are neither evaluated already nor a repeat of an earlier row."""
-        known, first = self.ledger.index, dict[bytes, int]()
+        """Which designs are not evaluated, not pending, and no repeat of an earlier row."""
+        known, first = self.ledger.index, dict.fromkeys(self.pending, -1)
         keys = enumerate(self.space.keys(self.space.snap(U)))
         return np.array([key not in known and first.setdefault(key, i) == i for i, key in keys])

@@ -14,8 +14,11 @@ from .context import Context
 from .convergence import PATIENCE_PER_VARIABLE, has_stalled
 from .ledger import Entries
 from .order import Order
-from .points import Points, Search
+from .points import Batch, Points, Search
 from .types import Floats
+
+SPARE = "spare place"
+"""The step of designs that only keep workers busy."""
 
 
 class Estimate(NamedTuple):
@@ -38,6 +41,10 @@ class State:
     def estimate(self, context: Context) -> Estimate | None:
         """The answer's true objectives, if the method has found that results scatter."""
         return None
+
+    def spare(self, context: Context, count: int) -> Batch:
+        """Designs for the workers that are free while an asynchronous cycle waits for results."""
+        return Batch(context.sample(count), SPARE)
 
     def has_converged(self, context: Context) -> bool:
         """Whether further evaluations are unlikely to gain."""
@@ -140,6 +147,18 @@ class Driver(Generic[S]):
             self._checkpoint.results.append(entries)
             self._run_on()
 
+    def spare(self, count: int) -> Order:
+        """More designs, while the open cycle waits for results."""
+        context, state = self.context, self.state
+        with _one_thread():
+            batch = state.spare(context, count) if state else Batch(context.sample(count), SPARE)
+        return Order(batch, context)
+
+    def run_on(self) -> None:
+        """Let the open cycle go on, if what has been sent off since allows it."""
+        if self.order is not None:
+            self._run_on()
+
     def _launch(self, restart: bool) -> None:
         if self.state is None or restart:
             self._search = self._method._start(self.context)
@@ -156,7 +175,7 @@ class Driver(Generic[S]):
         try:
             # Our matrices are small: threads slow them down, and would change the last digits.
             with _one_thread():
-                while (order := self._order) is None or not order.outstanding():
+                while (order := self._order) is None or order.is_answered():
                     batch = next(search) if order is None else search.send(order.results())
                     self._order = Order(batch, self.context)
         except StopIteration as end:

@@ -15,6 +15,9 @@ from .types import Floats, Indices, Mask, Objects
 GIVEN = "given"
 """The step under which results that the run did not pay for are entered."""
 
+RESUMED = "resumed"
+"""The step under which a run that could not be replayed enters what it paid for earlier."""
+
 MEMORY_LIMIT = 128 * 2**20
 """The bytes of full results (`G`, derivatives, extra outputs) after which older ones are let go."""
 

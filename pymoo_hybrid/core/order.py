@@ -21,7 +21,7 @@ class Order:
     def __init__(self, batch: Batch, context: Context) -> None:
         self._context = context
         self.gradients = batch.gradients
-        self._complete = batch.complete
+        self._complete, self._partial = batch.complete, batch.partial
         space = context.space
         self._U = space.snap(np.atleast_2d(batch.U))
         if np.isnan(self._U).any():
@@ -48,10 +48,30 @@ class Order:
                 first.setdefault(key, slot)
         return list(first.values())
 
+    def unsent(self) -> list[int]:
+        """The outstanding slots that are not being evaluated."""
+        pending = self._context.pending
+        return [slot for slot in self.outstanding() if self._keys[slot] not in pending]
+
+    def is_answered(self) -> bool:
+        """Whether the search may have its results."""
+        if self._partial and self._context.pending:
+            known = self._context.ledger.index
+            return not self.unsent() and any(key in known for key in self._keys)
+        return not self.outstanding()
+
+    def designs(self, slots: list[int]) -> Population:
+        """Some slots' designs, for pymoo to evaluate."""
+        return self._context.space.population(self._values[slots])
+
+    def places(self, slots: list[int]) -> list[tuple[bytes, Floats]]:
+        """Their keys, and where they are in the unit box."""
+        return [(self._keys[slot], self._U[slot]) for slot in slots]
+
     def population(self, limit: float) -> Population:
         """At most `limit` of the outstanding designs, for pymoo to evaluate."""
         slots = self.outstanding()
-        return self._context.space.population(self._values[slots[: int(min(limit, len(slots)))]])
+        return self.designs(slots[: int(min(limit, len(slots)))])
 
     def entries(self, told: Population) -> Entries:
         """The ledger's rows for evaluated designs, which may come in any order and in parts.
@@ -89,9 +109,10 @@ class Order:
         ).take(slots.argsort())
 
     def results(self) -> Points:
-        """A result for every slot, once none is outstanding."""
-        ledger = self._context.ledger
-        return ledger.points(np.array([ledger.index[key] for key in self._keys], dtype=np.intp))
+        """A result for every slot, or for some of a partial batch."""
+        ledger, index = self._context.ledger, self._context.ledger.index
+        rows = [index[key] for key in self._keys if key in index]
+        return ledger.points(np.array(rows, dtype=np.intp))
 
     def _nearest(self, U: Floats, slots: Indices) -> Indices:
         """A slot for each design, such that the sum of their squared distances is least."""

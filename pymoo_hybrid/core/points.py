@@ -23,12 +23,15 @@ class Batch:
     gradients : whether to ask the problem for its derivatives too, at the designs that are new.
     complete : whether `Point.output` must work. A known design is then evaluated again if its
         derivatives are wanted and missing, or if the ledger has let go of its vectors.
+    partial : whether an asynchronous run may go on with only some results, once all designs are
+        being evaluated.
     """
 
     U: Floats
     step: str | Sequence[str]
     gradients: bool = False
     complete: bool = False
+    partial: bool = False
 
 
 @dataclass(frozen=True, eq=False)

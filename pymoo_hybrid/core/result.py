@@ -9,6 +9,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 
+from .failures import by_cause
 from .ledger import GIVEN, Entries, Ledger
 from .outcomes import EQUALITY_TOLERANCE
 from .ranking import non_dominated, unbeaten
@@ -143,6 +144,18 @@ def loose_equality(answer: Individual, ledger: Ledger) -> str | None:
             f"{largest[index]:.3g}: scale H so that its values are of order 1."
         )
     return None
+
+
+def describe_failures(ledger: Ledger) -> str | None:
+    """A sentence on the evaluations that failed, if some did and others did not."""
+    entries = ledger.entries
+    failed = entries.individual[np.isinf(entries.cv)]
+    if not 0 < len(failed) < len(ledger):
+        return None
+    causes = (one.get("failure") for one in failed if one is not None)
+    groups = by_cause(cause for cause in causes if isinstance(cause, str) and cause)
+    commonest = f" The commonest cause: {groups[0][0].splitlines()[0]}" if groups else ""
+    return f"{len(failed):,} of {len(ledger):,} evaluations failed.{commonest}"
 
 
 def worst_constraint(individual: Individual) -> str:

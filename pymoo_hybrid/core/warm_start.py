@@ -2,7 +2,8 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -23,14 +24,31 @@ class WarmStart(Immutable):
 
     Attributes
     ----------
-    U : all of them, in the unit box.
+    U, keys : all of them, in the unit box and by their keys.
     exact : their values by key, since the way to the unit box and back may change a last digit.
     known : the results that came with them.
     """
 
     U: Floats
+    keys: list[bytes]
     exact: dict[bytes, Floats]
     known: Entries
+
+    def __add__(self, other: "WarmStart") -> "WarmStart":
+        known = Entries._make(map(np.concatenate, zip(self.known, other.known, strict=True)))
+        new = np.array([key not in self.exact for key in other.keys], dtype=bool)
+        keys = self.keys + list(compress(other.keys, new))
+        return WarmStart(np.vstack([self.U, other.U[new]]), keys, other.exact | self.exact, known)
+
+
+class Recollection(NamedTuple):
+    """Results from which a run is to begin anew: those that it paid for, and others.
+
+    `own` is None if the run's ledger has them, though some have been replaced.
+    """
+
+    own: list[Individual] | None
+    others: list[Individual]
 
 
 def implied_vtype(sampling: Any) -> type | None:
@@ -52,7 +70,9 @@ def natural_start(problem: Problem, space: SearchSpace) -> Floats:
     return space.unit(values[(values == space.nearest_valid(values)).all(axis=1)])
 
 
-def read_warm_start(sampling: Any, problem: Problem, space: SearchSpace) -> WarmStart:
+def read_warm_start(
+    sampling: Any, problem: Problem, space: SearchSpace, step: str = GIVEN
+) -> WarmStart:
     """Check the designs in `sampling`: one, several, or a population."""
     given = _individuals(sampling, problem)
     values = space.read([one.X for one in given]) if given else np.empty((0, problem.n_var))
@@ -78,11 +98,11 @@ def read_warm_start(sampling: Any, problem: Problem, space: SearchSpace) -> Warm
         *read_outcomes(problem, list(individuals)),
         individuals,
         keys[evaluated],
-        step=objects([GIVEN] * count),
+        step=objects([step] * count),
         generation=np.zeros(count, dtype=np.intp),
-        gradients=np.zeros(count, dtype=bool),
+        gradients=np.array([step != GIVEN and one.dF is not None for one in individuals], bool),
     )
-    return WarmStart(U, dict(zip(keys, values, strict=True)), known)
+    return WarmStart(U, list(keys), dict(zip(keys, values, strict=True)), known)
 
 
 def _individuals(sampling: Any, problem: Problem) -> list[Individual]:
@@ -90,7 +110,7 @@ def _individuals(sampling: Any, problem: Problem) -> list[Individual]:
         return []
     if isinstance(sampling, Individual):
         return [sampling]
-    if isinstance(sampling, Population):
+    if isinstance(sampling, Population) or (isinstance(sampling, list) and not sampling):
         return list(sampling)
     designs = np.asarray(_by_label(sampling, problem))
     if designs.dtype != object and designs.ndim < 2:

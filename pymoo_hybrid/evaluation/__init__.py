@@ -1,6 +1,7 @@
 """Evaluations that outlive the run: the journal, workers and failures."""
 
-from .evaluator import DurableEvaluator, EvaluationError
+from .errors import EvaluationError
+from .evaluator import DurableEvaluator
 from .journal import Journal
 from .storage import JournalError
 

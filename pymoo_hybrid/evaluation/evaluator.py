@@ -1,9 +1,10 @@
 """The evaluator that records every result, and replays what it has recorded."""
 
+import copy
 import os
 import warnings
-from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -15,26 +16,22 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from ..core import HybridAlgorithm
 from ..core.checks import check_count, check_range
-from ..tables.wording import counted
-from .journal import all_finite
-from .randomness import entropy
-from .runners import Queue, Runner, runner_for
-from .task import Call, Outcome, Task
-from .writer import Writer, key_of
-
-_FAILURES_TO_STOP = 10
-
-
-class EvaluationError(Exception):
-    """The first evaluations of a run all failed."""
+from ..core.warm_start import Recollection
+from .account import method_and_seed
+from .runners import Runner, runner_for
+from .sitting import Policy, Sitting
+from .tally import Tally
+from .writer import VALUES
 
 
 class DurableEvaluator(Evaluator):
     """A pymoo evaluator for models that are slow, crash or hang, and for runs that get killed.
 
     To resume, run the same script again. With the same seed the algorithm asks for the same
-    designs, and those in the journal are answered from it.
+    designs, and those in the journal are answered from it. If it asks for others, as after an
+    upgrade, it goes on from the journal's results and pays only for the rest of its budget.
 
     Parameters
     ----------
@@ -47,14 +44,24 @@ class DurableEvaluator(Evaluator):
         After that the design has failed: its objectives and constraints are infinite.
     timeout : float, default None
         The seconds after which an attempt is ended, with every process that it started.
+    patience : float, default 0
+        The seconds to wait for a model that has stopped working, before the run stops.
+    retry_failed : bool, default False
+        Whether to begin by repeating the failures that the journal holds.
+    asynchronous : bool, default False
+        Whether a free worker gets a new design at once, and not in the next round. `AutoHybrid`,
+        `H3` and `MOHO` can do that, under `minimize`. Such a run is not repeatable.
 
     Attributes
     ----------
     n_eval : int
         The run's evaluations, replayed ones included. Our algorithms set it to 0 as they start,
         which restarts the other counts too.
-    n_replayed, n_failed : int
-        Those that came from the journal, and those that failed.
+    tally : Tally
+        More counts, and the latest result.
+    run : str or None
+        The name under which the journal keeps the run's budget. By default it is made from the
+        algorithm, its seed and the designs that it was given.
     on_result : callable or None
         A function to call after each result, to show progress.
     """
@@ -66,45 +73,69 @@ class DurableEvaluator(Evaluator):
         executor: Any = None,
         retries: int = 0,
         timeout: float | None = None,
+        patience: float = 0.0,
+        retry_failed: bool = False,
+        asynchronous: bool = False,
     ) -> None:
-        self._n_eval = 0
-        super().__init__(evaluate_values_of=["F", "G", "H"])
+        self.tally = Tally()
+        super().__init__(evaluate_values_of=list(VALUES))
         check_count("retries", retries, 0)
+        check_range("patience", patience, 0, np.inf)
         if timeout is not None:
             check_range("timeout", timeout, 1e-3, np.inf)
         self.journal = None if journal is None else Path(journal).expanduser().resolve()
         self.executor, self.retries, self.timeout = executor, retries, timeout
-        self.n_replayed = self.n_failed = 0
+        self.patience, self.retry_failed, self.asynchronous = patience, retry_failed, asynchronous
+        self.run: str | None = None
         self.on_result: Callable[[], object] | None = None
         self._runner: Runner = runner_for(executor, timeout)
-        self._writer: Writer | None = None
-        self._first_failures: dict[bytes, str] | None = {}  # None once the model has worked
-        self._told_of_generator = False
+        self._sitting: Sitting | None = None
 
     @property
     def n_eval(self) -> int:
-        return self._n_eval
+        return self.tally.n_eval
 
     @n_eval.setter
     def n_eval(self, count: int) -> None:
-        if count == 0 < self._n_eval:  # another run begins, and all counts are that run's
-            self.n_replayed = self.n_failed = 0
-            self._first_failures = {}
-        self._n_eval = count
+        if count == 0 < self.tally.n_eval:  # another run begins, and all counts are that run's
+            self.close()
+            self.tally = Tally()
+        self.tally.n_eval = count
+
+    @property
+    def n_replayed(self) -> int:
+        """The evaluations that came from the journal."""
+        return self.tally.n_replayed
+
+    @n_replayed.setter
+    def n_replayed(self, count: int) -> None:
+        self.tally.n_replayed = count
+
+    @property
+    def n_failed(self) -> int:
+        """The evaluations that failed."""
+        return self.tally.n_failed
+
+    @n_failed.setter
+    def n_failed(self, count: int) -> None:
+        self.tally.n_failed = count
+
+    @property
+    def n_workers(self) -> int:
+        """How many calls can run at once."""
+        return self._runner.workers
+
+    @property
+    def n_running(self) -> int:
+        """The calls that are under way, or wait for a worker."""
+        return 0 if self._sitting is None else self._sitting.n_running
 
     def close(self) -> None:
         """End the workers and let the journal go. The end of a pymoo run does this by itself."""
+        sitting, self._sitting = self._sitting, None
         self._runner.close()
-        if self._writer is not None:
-            self._writer.close()
-
-    def budgets(self, algorithm: Algorithm, budget: int) -> list[int]:
-        """The budgets that the journal has seen this method and seed plan for, and this one."""
-        writer = self._open(algorithm.problem)
-        if writer is None:
-            return [budget]
-        writer.busy = False
-        return writer.budgets(f"{type(algorithm).__name__} {algorithm.seed}", budget)
+        if sitting is not None:
+            sitting.close()
 
     def __enter__(self) -> Self:
         return self
@@ -112,115 +143,73 @@ class DurableEvaluator(Evaluator):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def budgets(self, algorithm: Algorithm, budget: int) -> list[int]:
+        """The budgets that the journal has seen this method and seed plan for, and this one."""
+        with self._sit(algorithm.problem, algorithm) as sitting:
+            writer = sitting.writer
+            return writer.budgets(method_and_seed(algorithm), budget) if writer else [budget]
+
+    def recall(self, algorithm: Algorithm, asked: Population | None) -> Recollection | None:
+        """The results from which our algorithm should begin anew, if it should.
+
+        Parameters
+        ----------
+        algorithm : HybridAlgorithm
+        asked : Population or None
+            The designs that it is about to evaluate. None if its run cannot be replayed.
+        """
+        with self._sit(algorithm.problem, algorithm) as sitting:
+            return sitting.recall(asked, self.evaluate_values_of)
+
+    def submit(self, algorithm: Algorithm, designs: Population, names: list[str]) -> None:
+        """Have designs evaluated for some outputs, without waiting. `collect` returns them."""
+        with self._sit(algorithm.problem, algorithm) as sitting:
+            sitting.submit(designs, names, {"algorithm": algorithm})
+
+    def collect(self, algorithm: Algorithm) -> Individual:
+        """Wait for the next of the submitted designs, and count it."""
+        with self._sit(algorithm.problem, algorithm) as sitting:
+            individual = sitting.collect()
+        self.n_eval += 1
+        if self.callback:
+            self.callback(Population.create(individual))
+        return individual
+
     def _eval(
         self, problem: Problem, pop: Population, evaluate_values_of: list[str], **kwargs: Any
     ) -> None:
-        self._follow(algorithm := kwargs.get("algorithm"))
-        task = Task(problem, kwargs if problem.requires_kwargs else {})
+        with self._sit(problem, kwargs.get("algorithm")) as sitting:
+            if self.asynchronous and sitting.algorithm is not None:
+                self.tally.warn_once(
+                    f"This run of {type(sitting.algorithm).__name__} goes in rounds. Only "
+                    "AutoHybrid, H3 and MOHO run asynchronously, in their default forms and not "
+                    "through ask and tell."
+                )
+            sitting.evaluate(pop, list(evaluate_values_of), kwargs)
+
+    @contextmanager
+    def _sit(self, problem: Problem, algorithm: Algorithm | None) -> Iterator[Sitting]:
+        """The open sitting or a new one. An error ends it."""
+        self._follow(algorithm)
         try:
-            writer = self._open(problem)
-            seed = entropy(getattr(algorithm, "seed", None))
-            self._evaluate(task, pop, list(evaluate_values_of), seed, writer)
+            if self._sitting is not None and not self._sitting.serves(problem, algorithm):
+                algorithm = algorithm or self._sitting.algorithm
+                self._sitting.close()
+                self._sitting = None
+            if self._sitting is None:
+                policy = Policy(self.retries, self.patience, self.retry_failed, self.run)
+                parts = self._runner, self.tally, policy, self._announce
+                self._sitting = Sitting(problem, algorithm, self.journal, *parts)
+                self._sitting.repeat_failures()
+            with self._sitting.busy():
+                yield self._sitting
         except BaseException:
             self.close()
             raise
-        finally:
-            if self._writer is not None:
-                self._writer.busy = False
 
-    def _open(self, problem: Problem) -> Writer | None:
-        if self.journal is None:
-            return None
-        writer = self._writer
-        if writer is None or writer.closed or writer.problem is not problem:
-            writer = self._writer = Writer(self.journal, problem)
-        writer.busy = True
-        return writer
-
-    def _evaluate(
-        self, task: Task, pop: Population, names: list[str], seed: bytes, writer: Writer | None
-    ) -> None:
-        X = pop.get("X")
-        designs = [writer.encode(x) if writer else str(self.n_eval + i) for i, x in enumerate(X)]
-        keys = [key_of(design, names) for design in designs]
-        # A design that comes twice gets one result, just as it would on replay.
-        askers: dict[bytes, list[int]] = {}
-        for row, key in enumerate(keys):
-            askers.setdefault(key, []).append(row)
-
-        def deliver(key: bytes, outcome: Outcome) -> None:
-            for row in askers[key]:
-                self._enter(task.problem, names, pop[row], outcome)
-            if not outcome.failure:
-                self._first_failures = None
-            elif self._first_failures is not None:
-                self._first_failures[key] = outcome.failure
-
-        def numbered_call(row: int) -> tuple[int, Call]:
-            own_seed = seed + f"{self.n_eval + row} {attempts[row]}".encode()
-            return row, task.call(X[row : row + 1], names, own_seed)
-
-        queue: Queue = deque()
-        attempts = Counter[int]()
-        if writer is not None:
-            writer.expect(list(askers))
-        for key, (row, *_) in askers.items():
-            if writer is not None and (known := writer.find(key)) is not None:
-                self.n_replayed += len(askers[key])
-                deliver(key, known)
-            else:
-                queue.append(numbered_call(row))
-
-        for row, outcome in self._runner.run(task, queue):
-            attempts[row] += 1
-            if outcome.failure and attempts[row] <= self.retries:
-                queue.appendleft(numbered_call(row))
-                continue
-            if writer is not None:
-                number = self.n_eval + row + 1
-                writer.append(keys[row], number, designs[row], outcome, attempts[row])
-            deliver(keys[row], outcome)
-            if outcome.drew_from_copy:
-                self._tell_of_generator()
-            self._stop_if_all_failed(_FAILURES_TO_STOP)
-
-    def _enter(
-        self, problem: Problem, names: list[str], individual: Individual, outcome: Outcome
-    ) -> None:
-        outputs = outcome.outputs
-        individual.set_by_dict(**outputs)
-        if outcome.failure or not all_finite(outputs):
-            # pymoo's own algorithms would take NaN for the best.
-            self.n_failed += 1
-            counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
-            individual.set_by_dict(**{name: np.full(n, np.inf) for name, n in counts.items()})
-            individual.set_by_dict(CV=np.array([np.inf]), failure=outcome.failure)
-        individual.evaluated.update(names, outputs)
+    def _announce(self) -> None:
         if self.on_result is not None:
             self.on_result()
-
-    def _tell_of_generator(self) -> None:
-        if not self._told_of_generator:
-            self._told_of_generator = True
-            warnings.warn(
-                "The model draws from a random generator that it keeps. Each worker has a copy of "
-                "that, so calls repeat each other's random numbers. Draw from np.random, which is "
-                "seeded for each call, or make a generator inside the call.",
-                stacklevel=2,
-            )
-
-    def _stop_if_all_failed(self, at_least: int) -> None:
-        failures = self._first_failures
-        if failures is None or len(failures) < at_least:
-            return
-        if self._writer is not None and not self._writer.closed:
-            self._writer.retract(list(failures))  # the fault is the model's, not the designs'
-        self._first_failures = {}
-        raise EvaluationError(
-            f"The first {counted(len(failures), 'evaluation')} "
-            f"{'failed' if len(failures) == 1 else 'all failed'}. The first error was:\n"
-            f"{next(iter(failures.values()))}"
-        )
 
     def _follow(self, algorithm: Algorithm | None) -> None:
         """pymoo does not tell an evaluator that a run has ended, so listen to the algorithm."""
@@ -243,19 +232,23 @@ class DurableEvaluator(Evaluator):
     def __getstate__(self) -> dict[str, Any]:
         """A borrowed executor cannot be pickled: the copy evaluates in its own process."""
         executor = self.executor if isinstance(self.executor, int) else None
-        live = {"executor": executor, "on_result": None, "_runner": None, "_writer": None}
-        return vars(self) | live
+        live = {"executor": executor, "on_result": None, "_runner": None, "_sitting": None}
+        return vars(self) | live | {"tally": copy.deepcopy(self.tally)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"_told_of_generator": False, "_n_eval": state.get("n_eval")} | state)
+        # Version 0.1.0 had fewer options, and kept its counts among them.
+        counts = {n: state.pop(n) for n in ("n_eval", "n_replayed", "n_failed") if n in state}
+        vars(self).update(vars(DurableEvaluator()) | {"tally": Tally(**counts)} | state)
         self._runner = runner_for(self.executor, self.timeout)
-        if self._first_failures is not None:
-            self._first_failures = dict(self._first_failures)
 
 
 def _finalize(algorithm: Algorithm) -> Any:
     answer, evaluator = type(algorithm).finalize(algorithm), algorithm.evaluator
     if isinstance(evaluator, DurableEvaluator):
         with evaluator:
-            evaluator._stop_if_all_failed(1)
+            if evaluator.tally.health.streak.is_suspect(ending=True):
+                with evaluator._sit(algorithm.problem, algorithm) as sitting:
+                    sitting.check_last_failures()
+            if isinstance(algorithm, HybridAlgorithm) and evaluator.tally.is_revised:
+                algorithm._resume(evaluator.recall(algorithm, None))
     return answer

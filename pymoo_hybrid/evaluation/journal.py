@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,15 +15,14 @@ from pymoo.core.problem import Problem
 
 from ..core.types import objects
 from .choices import Labels
-from .encoding import decode_design, decode_outputs
+from .records import IMPORTED, Record, read_records
 from .storage import JournalError, connect, explained, read_description
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROWS_AT_A_TIME = 500  # a run must wait to write while they are read
 _MOST_CONSTRAINT_COLUMNS = 200
-NOT_FINITE = "The model returned NaN or infinity."
+_MARKS = "imported", "set_aside"
 
 
 class Journal:
@@ -47,11 +46,25 @@ class Journal:
         self.notes: dict[str, Any] = description["notes"]
         self._counts: dict[str, int] = description["counts"]
 
-    def table(self) -> pd.DataFrame:
-        """A row for each call, indexed by its number in the run that asked for it.
+    def records(self) -> Iterator[Record]:
+        """Every evaluation, in the order in which the results arrived."""
+        with explained(self.path, "read"), closing(connect(self.path)) as connection:
+            yield from read_records(connection)
 
-        The columns are the variables; `F`, or `F1`, `F2`...; `G1`... and `H1`..., up to 200 of
-        each; the violation `cv`; the `failure`'s cause or ""; `attempts`, `seconds` and `finished`.
+    def table(self, records: Iterable[Record] | None = None) -> pd.DataFrame:
+        """A row for each evaluation, indexed by its number.
+
+        Parameters
+        ----------
+        records : iterable of Record, optional
+            Those to show, from `records()`. By default, all.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The variables; `F`, or `F1`, `F2`...; `G1`... and `H1`..., up to 200 of each; the
+            violation `cv`; the `failure`'s cause or ""; `attempts`, `seconds` and `finished`.
+            If any row needs them, also `imported`, and `set_aside`, why a search cannot use it.
         """
         import pandas as pd
 
@@ -59,17 +72,21 @@ class Journal:
         headings = [f"{kind}{i + 1}" for kind, count in shown.items() for i in range(count)]
         headings[0] = "F" if shown["F"] == 1 else "F1"
         numbers, rows = [], []
-        for number, x, outputs, failure, *facts in self._records():
+        for record in self.records() if records is None else records:
+            x, outputs = record.x, record.outputs
             design = [x.get(name) for name in self.names] if isinstance(x, dict) else x.tolist()
             values = [outputs.get(kind, np.full(count, np.nan)) for kind, count in shown.items()]
-            cv = np.nan if failure else float(calc_cv(outputs.get("G"), outputs.get("H")))
-            numbers.append(number)
-            rows.append([*design, *np.concatenate(values), cv, failure, *facts])
-        headings += ["cv", "failure", "attempts", "seconds", "finished"]
+            cv = float(calc_cv(outputs.get("G"), outputs.get("H"))) if record.worked else np.nan
+            facts = cv, record.cause, record.attempts, record.seconds, record.finished
+            marks = record.run == IMPORTED, record.status.value
+            numbers.append(record.number)
+            rows.append([*design, *np.concatenate(values), *facts, *marks])
+        headings += ["cv", "failure", "attempts", "seconds", "finished", *_MARKS]
         variables = [f"x_{name}" if name in headings else name for name in self.names]
         table = pd.DataFrame(rows, pd.Index(numbers, name="evaluation"), variables + headings)
         table["finished"] = pd.to_datetime(table["finished"], unit="s", utc=True)
-        return table.sort_index(kind="stable")
+        unused = [mark for mark in _MARKS if not table[mark].astype(bool).any()]
+        return table.drop(columns=unused).sort_index(kind="stable")
 
     def population(self, problem: Problem | None = None) -> Population:
         """The designs that did not fail, with their outputs: a `sampling=` for any algorithm.
@@ -87,31 +104,9 @@ class Journal:
         """
         labels = Labels(problem or Problem())
         found = []
-        for number, x, outputs, failure, *_ in self._records():
-            if not failure:
-                individual = Individual(X=labels.restored(x))
-                individual.set_by_dict(**outputs)
-                individual.evaluated.update(outputs)
-                found.append((number, individual))
-        found.sort(key=lambda pair: pair[0])
-        return objects([individual for _, individual in found]).view(Population)
-
-    def _records(self) -> Iterator[tuple[Any, ...]]:
-        query = (
-            "SELECT id, evaluation, design, outputs, failure, attempts, seconds, finished "
-            "FROM evaluations WHERE id > ? ORDER BY id LIMIT ?"
-        )
-        with explained(self.path, "read"), closing(connect(self.path)) as connection:
-            last = 0
-            while rows := connection.execute(query, (last, _ROWS_AT_A_TIME)).fetchall():
-                last = rows[-1][0]
-                for _, number, design, blob, failure, *facts in rows:
-                    outputs = decode_outputs(blob)
-                    if not failure and not all_finite(outputs):
-                        failure = NOT_FINITE
-                    yield number, decode_design(design), outputs, failure, *facts
-
-
-def all_finite(outputs: dict[str, Any]) -> bool:
-    """Whether the objectives and constraints are all numbers."""
-    return all(np.isfinite(outputs[name]).all() for name in "FGH" if name in outputs)
+        for record in sorted(self.records(), key=lambda record: record.number):
+            if record.worked:
+                found.append(individual := Individual(X=labels.restored(record.x)))
+                individual.set_by_dict(**record.outputs)
+                individual.evaluated.update(record.outputs)
+        return objects(found).view(Population)

@@ -15,11 +15,12 @@ def is_users(module: str | None) -> bool:
     if module == "__main__" or module not in sys.modules:
         return True
     file = getattr(sys.modules[module], "__dict__", {}).get("__file__")
-    return isinstance(file, str) and not _is_installed(file)
+    return isinstance(file, str) and not is_installed(file)
 
 
 @cache
-def _is_installed(file: str) -> bool:
+def is_installed(file: str) -> bool:
+    """Whether a file is part of Python, of an installed package, or of ours."""
     path = Path(file).resolve()
     return not {"site-packages", "dist-packages"}.isdisjoint(path.parts) or any(
         path.is_relative_to(folder) for folder in [_STANDARD_LIBRARY, *_OUR_FOLDERS]

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from .encoding import decode_design, decode_outputs, to_json
 from .identity import MODEL_OR_DATA, changes, describe, mismatch, parts_of, unchecked
-from .storage import SCHEMA, JournalError, read_description
+from .storage import SCHEMA, JournalError, read_description, transaction
 
 _LAST_DIGITS = 1e-9  # of an output's largest value, by which machines may differ
 _CHECK_SECONDS = 2.0  # in case a constraint is not as cheap as it should be
@@ -27,11 +27,10 @@ class Ownership:
         self._edited: set[str] = set()
         self._stored = stored or current
         if stored is None:
-            connection.execute("BEGIN")
-            for statement in SCHEMA:
-                connection.execute(statement)
-            connection.execute("INSERT INTO problem VALUES (?)", (to_json(current),))
-            connection.execute("COMMIT")
+            with transaction(connection):
+                for statement in SCHEMA:
+                    connection.execute(statement)
+                connection.execute("INSERT INTO problem VALUES (?)", (to_json(current),))
         elif mismatch(stored, current) == MODEL_OR_DATA and self._holds_no_result():
             # The model is being mended, so it may change.
             connection.execute("UPDATE evaluations SET key = NULL")

@@ -63,6 +63,10 @@ class Processes:
         self._workers: list[_Worker] = []
         self._must_fork = False
 
+    @property
+    def workers(self) -> int:
+        return self._count
+
     def run(
         self, task: Work[Item_contra, Result_co], queue: deque[tuple[int, Item_contra]]
     ) -> Generator[tuple[int, Result_co], None, None]:
@@ -89,6 +93,7 @@ class Processes:
                     if isinstance(outcome, Loss):
                         outcome = task.lost(worker.item, outcome)
                     yield number, outcome
+                    self._dispatch(task, parcel, queue)
 
     def close(self) -> None:
         while self._workers:

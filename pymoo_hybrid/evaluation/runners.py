@@ -29,6 +29,10 @@ Results: TypeAlias = Generator[tuple[int, Outcome], None, None]
 
 
 class Runner(Protocol):
+    @property
+    def workers(self) -> int:
+        """How many calls can run at once."""
+
     def run(self, task: Task, queue: Queue) -> Results:
         """Empty the queue, and yield each result as it arrives."""
 
@@ -54,6 +58,8 @@ def runner_for(executor: Any, timeout: float | None) -> Runner:
 
 
 class _InProcess:
+    workers = 1
+
     def run(self, task: Task, queue: Queue) -> Results:
         while queue:
             number, call = queue.popleft()
@@ -71,6 +77,10 @@ class _UserExecutor:
         self._pending: dict[Future[Outcome], tuple[int, Call]] = {}
         self._alone: Future[Outcome] | None = None  # a call that has had no company
         self._fallback: Processes | None = None
+
+    @property
+    def workers(self) -> int:
+        return getattr(self._executor, "_max_workers", 1)
 
     def run(self, task: Task, queue: Queue) -> Results:
         if not queue:

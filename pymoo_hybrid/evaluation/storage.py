@@ -8,11 +8,17 @@ from pathlib import Path
 from typing import Any
 
 APPLICATION_ID = int.from_bytes(b"pmhy")
-VERSION = 1
+VERSION = 2
 
+BUDGETS = "CREATE TABLE IF NOT EXISTS budgets (run TEXT NOT NULL, budget INTEGER NOT NULL)"
+FORMAT_2 = (
+    "ALTER TABLE evaluations ADD COLUMN run TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE evaluations ADD COLUMN status TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE evaluations ADD COLUMN model_outputs BLOB",
+    "PRAGMA user_version = 2",
+)
 SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
     "CREATE TABLE problem (description TEXT NOT NULL)",
     """CREATE TABLE evaluations (
         id INTEGER PRIMARY KEY,
@@ -25,8 +31,9 @@ SCHEMA = (
         seconds REAL NOT NULL,
         finished REAL NOT NULL
     )""",
+    BUDGETS,
+    *FORMAT_2,
 )
-BUDGETS = "CREATE TABLE IF NOT EXISTS budgets (run TEXT NOT NULL, budget INTEGER NOT NULL)"
 
 _WAIT_SECONDS = 600  # for another connection to finish reading or writing
 _LOCKING_ERRORS = {
@@ -67,10 +74,29 @@ def connect(path: Path) -> sqlite3.Connection:
     )
 
 
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    """Make all the changes within it, or none. It may lie within another."""
+    connection.execute("SAVEPOINT changes")
+    try:
+        yield
+    except BaseException:
+        if connection.in_transaction:  # a full disk has ended it already
+            connection.execute("ROLLBACK TO changes")
+        raise
+    finally:
+        if connection.in_transaction:
+            connection.execute("RELEASE changes")
+
+
+def version_of(connection: sqlite3.Connection) -> int:
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
 def read_description(connection: sqlite3.Connection, path: Path) -> dict[str, Any] | None:
     """The problem's description, or None if the file is empty."""
     (application,) = connection.execute("PRAGMA application_id").fetchone()
-    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    version = version_of(connection)
     if path.stat().st_size == 0:
         return None
     if application != APPLICATION_ID:

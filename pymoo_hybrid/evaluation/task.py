@@ -13,9 +13,13 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from .choices import options_of, position
+from .origins import is_installed
 from .parcel import Parcel
 from .processes import Loss
 from .randomness import reseed
+from .records import MODEL_OUTPUTS
+
+_MOST_FRAMES = 4
 
 
 class Outcome(NamedTuple):
@@ -88,12 +92,13 @@ class Task:
             )
         except Exception as error:  # noqa: BLE001 - whatever a model raises is a failed design
             headline = "".join(traceback.format_exception_only(error)).strip()
-            frames = "".join(traceback.format_tb(error.__traceback__, limit=-4))
-            return Outcome({}, f"{headline}\n{frames}".strip(), time.perf_counter() - start)
+            return Outcome({}, with_users_frames(headline, error), time.perf_counter() - start)
         outputs = {name: rows[0] for name, rows in out.items() if _is_given(name, rows)}
         failure = outputs.pop("failure", "")
         failure = str(failure) if isinstance(failure, str) else ""
-        return Outcome({} if failure else outputs, failure, time.perf_counter() - start)
+        if failure:  # what the model gave may serve once the goals are mended
+            outputs = {name: outputs[name] for name in outputs.keys() & {MODEL_OUTPUTS}}
+        return Outcome(outputs, failure, time.perf_counter() - start)
 
     def _design(self, call: Call) -> np.ndarray:
         """The model's own copy, which it may edit."""
@@ -103,6 +108,13 @@ class Task:
                 if isinstance(value, _Option):
                     x[name] = _copied(list(self.problem.vars[name].options)[value.position])
         return X
+
+
+def with_users_frames(headline: str, error: BaseException) -> str:
+    """A failure's text: the headline, and the last places in the user's code that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not is_installed(frame.filename)]
+    return "\n".join([headline, "".join(traceback.format_list(own[-_MOST_FRAMES:]))]).strip()
 
 
 def _copied(value: Any) -> Any:

@@ -4,18 +4,24 @@ import hashlib
 import sqlite3
 import time
 import weakref
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pymoo.core.problem import Problem
 
 from .choices import Labels
-from .encoding import decode_outputs, encode_design, encode_outputs
+from .encoding import encode_design, encode_outputs
 from .lock import Lock
+from .migration import migrate
 from .ownership import Ownership
-from .storage import BUDGETS, connect, explained
+from .records import MODEL_OUTPUTS, Record, Status, read_records
+from .storage import connect, explained
 from .task import Outcome
+
+VALUES = ["F", "G", "H"]
+"""The outputs that a call asks for, unless it asks for derivatives too."""
 
 # A result that took longer than this is worth waiting for the disk to confirm it. A quicker one
 # is safe from any kill as soon as the operating system has it.
@@ -29,6 +35,32 @@ def key_of(design: str, names: list[str]) -> bytes:
     return hashlib.blake2b(f"{design}{sorted(names)}".encode(), digest_size=16).digest()
 
 
+def blobs_of(outputs: dict[str, Any]) -> tuple[bytes, bytes | None]:
+    """The columns `outputs` and `model_outputs`."""
+    if not isinstance(given := outputs.get(MODEL_OUTPUTS), dict):
+        return encode_outputs(outputs), None
+    judged = {name: value for name, value in outputs.items() if name != MODEL_OUTPUTS}
+    return encode_outputs(judged), encode_outputs(given)
+
+
+def hold(path: Path, stack: ExitStack) -> sqlite3.Connection:
+    """Open a journal, and keep other runs out of it until the stack is closed."""
+    if (other := _open.get(path)) is not None and not other.busy:
+        other._closer()  # what changed in its problem since is not its run's doing
+    stack.callback(Lock(path).release)
+    return stack.enter_context(closing(connect(path)))
+
+
+class Place(NamedTuple):
+    """Where a call's result goes. `row` is that of a record which it replaces."""
+
+    key: bytes
+    design: str
+    number: int
+    run: str
+    row: int | None = None
+
+
 class Writer:
     """Opens or creates a problem's journal, and keeps other runs out of it.
 
@@ -36,22 +68,25 @@ class Writer:
     ----------
     busy : whether a batch is under way. If not, the run may have been abandoned by an error in a
         callback, say, and so another run in this process may take the journal over.
+    asked : the keys of the calls that the run has made since it was opened.
     """
 
     _closer: "weakref.finalize[..., Any]"
 
     def __init__(self, path: Path, problem: Problem) -> None:
         self.path, self.problem, self.busy, self._synced = path, problem, False, True
-        self._labels = Labels(problem)
-        self._asked: set[bytes] = set()
+        self.labels = Labels(problem)
+        self.asked: set[bytes] = set()
         self._has_paid = False
-        if (other := _open.get(path)) is not None and not other.busy:
-            other._closer()  # what changed in its problem since is not its run's doing
         with explained(path, "open"), ExitStack() as stack:
             path.parent.mkdir(parents=True, exist_ok=True)
-            stack.callback(Lock(path).release)
-            self._connection = stack.enter_context(closing(connect(path)))
+            self._connection = hold(path, stack)
             self._ownership = Ownership(self._connection, path, problem)
+            migrate(self._connection)
+            self._numbers = {n for (n,) in self.query("SELECT evaluation FROM evaluations")}
+            self._highest = max(self._numbers, default=0)
+            owed = "SELECT design, id, evaluation FROM evaluations WHERE status = ?"
+            self._owed = {design: rest for design, *rest in self.query(owed, Status.OUTAGE)}
             self._closer = weakref.finalize(self, stack.pop_all().close)
         _open[path] = self
 
@@ -66,54 +101,79 @@ class Writer:
         finally:
             self._closer()
 
+    def query(self, statement: str, *values: Any) -> list[Any]:
+        with explained(self.path, "read" if statement.startswith("SELECT") else "write to"):
+            return self._connection.execute(statement, values).fetchall()
+
+    def records(self, where: str = "1", *values: Any) -> Iterator[Record]:
+        """The records that meet a condition, with the problem's own options in their designs."""
+        with explained(self.path, "read"):
+            for record in read_records(self._connection, where, *values):
+                yield record._replace(x=self.labels.restored(record.x))
+
     def encode(self, x: Any) -> str:
         """A design as the journal holds it."""
-        return encode_design(self._labels.labelled(x))
+        return encode_design(self.labels.labelled(x))
 
     def expect(self, keys: list[bytes]) -> None:
         """Note a batch's calls. One that was made before is replayed, so check that it may be."""
-        if not self._asked.isdisjoint(keys):
+        if not self.asked.isdisjoint(keys):
             self._ownership.warn_of_edits()
-        self._asked.update(keys)
+        self.asked.update(keys)
 
-    def find(self, key: bytes) -> Outcome | None:
-        query = "SELECT outputs, failure, seconds FROM evaluations WHERE key = ?"
-        with explained(self.path, "read"):
-            row = self._connection.execute(query, (key,)).fetchone()
-        return None if row is None else Outcome(decode_outputs(row[0]), *row[1:])
+    def payer(self, key: bytes) -> str | None:
+        """The run that paid for a call, or None if the journal lacks it."""
+        rows = self.query("SELECT run FROM evaluations WHERE key = ?", key)
+        return rows[0][0] if rows else None
 
-    def append(self, key: bytes, number: int, design: str, outcome: Outcome, attempts: int) -> None:
-        outputs, failure, seconds, _ = outcome
-        row = key, number, design, encode_outputs(outputs), _text(failure), attempts, seconds
+    def find(self, key: bytes) -> Record | None:
+        return None if self.payer(key) is None else next(self.records("key = ?", key))
+
+    def place(self, key: bytes, design: str, position: int, run: str) -> Place:
+        """A number of its own for a new call: its position in its run, unless that is taken."""
+        if design in self._owed:
+            row, number = self._owed.pop(design)
+            return Place(key, design, number, run, row)
+        number = self._highest + 1 if position in self._numbers else position
+        self._numbers.add(number)
+        self._highest = max(self._highest, number)
+        return Place(key, design, number, run)
+
+    def place_of(self, record: Record) -> Place:
+        """For the repeat of a failed call."""
+        self._owed.pop(design := self.encode(record.x), None)
+        return Place(key_of(design, VALUES), design, record.number, record.run, record.row)
+
+    def write(self, place: Place, outcome: Outcome, attempts: int) -> Place:
+        """Record a result, and return its place with its row."""
+        outputs, given = blobs_of(outcome.outputs)
+        facts = outputs, _text(outcome.failure), attempts, outcome.seconds, time.time()
         with explained(self.path, "write to"):
-            if self._synced != (seconds > _SYNC_SECONDS):
+            if self._synced != (outcome.seconds > _SYNC_SECONDS):
                 self._synced = not self._synced
                 self._connection.execute(f"PRAGMA synchronous = {2 * self._synced}")
-            self._connection.execute(
-                "INSERT OR IGNORE INTO evaluations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (*row, time.time()),
+            cursor = self._connection.execute(
+                "INSERT OR REPLACE INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', ?)",
+                (place.row, place.key, place.number, place.design, *facts, place.run, given),
             )
         if not self._has_paid:
             self._has_paid = True
             self._note_working_parts()
+        return place._replace(row=cursor.lastrowid)
 
     def budgets(self, run: str, budget: int) -> list[int]:
         """The budgets that a run has had, with this one if it is the largest."""
-        connection = self._connection
-        with explained(self.path, "write to"):
-            connection.execute(BUDGETS)
-            rows = connection.execute("SELECT budget FROM budgets WHERE run = ?", (run,))
-            budgets = [earlier for (earlier,) in rows]
-            if budget > max(budgets, default=0):
-                connection.execute("INSERT INTO budgets VALUES (?, ?)", (run, budget))
-                budgets.append(budget)
+        budgets = [one for (one,) in self.query("SELECT budget FROM budgets WHERE run = ?", run)]
+        if budget > max(budgets, default=0):
+            self.query("INSERT INTO budgets VALUES (?, ?)", run, budget)
+            budgets.append(budget)
         return budgets
 
-    def retract(self, keys: list[bytes]) -> None:
-        """Keep these records, but never replay them."""
-        with explained(self.path, "write to"):
-            query = "UPDATE evaluations SET key = NULL WHERE key = ?"
-            self._connection.executemany(query, [(key,) for key in keys])
+    def retract(self, keys: Sequence[bytes], status: Status = Status.USABLE) -> None:
+        """Keep these records, but neither replay them nor charge them to a budget."""
+        marks = ", ".join("?" * len(keys))
+        query = f"UPDATE evaluations SET key = NULL, status = ? WHERE key IN ({marks})"
+        self.query(query, status, *keys)
 
     def _note_working_parts(self) -> None:
         # It only spares a later run a refusal or a warning, and must not hide another error.

@@ -105,7 +105,7 @@ class ModelSearch(Form):
         proposed = 0
         while proposed < CYCLE_LENGTH:
             proposed += (count := self._round_size(context))
-            yield self.propose(context, count, np.empty((0, context.space.dim)))
+            yield self.propose(context, count, context.under_way)
         self._take_in(context)
         self.population = _population(context)
 
@@ -125,7 +125,7 @@ class ModelSearch(Form):
         if _gives_no_lead(context):
             add(Batch(context.sample(left), [scouting.STEP] * left))
             return Batch(U[len(pending) :], steps)
-        self.credit += self._leader_share(context, count) * left
+        self.credit += self._leader_share(context, count + len(pending)) * left
         if own := min(round(self.credit), left):
             self.credit -= own
             left = add(self.leader.propose(context, own, U))
@@ -134,6 +134,9 @@ class ModelSearch(Form):
         if left:
             add(self.scouts.propose(context, self.leader.centre, left, U))
         return Batch(U[len(pending) :], steps)
+
+    def spare(self, context: Context, count: int) -> Batch:
+        return self.propose(context, count, context.under_way)
 
     def answer(self, context: Context) -> Points:
         """The best result; the models decide under noise, and among results printed alike."""

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ..core import Batch, Context, Points, Search
 from ..local.linear_model import constraint_names
 from .model_search import ModelSearch
@@ -74,7 +72,7 @@ class OnModels(Searcher):
         size, dim = findings.batch_size, context.space.dim
         search = self.begin(context, size)
         if self.outclassed is None:
-            batch = search.propose(context, size, np.empty((0, dim)))
+            batch = search.propose(context, size, context.under_way)
             yield from self.ask_for_derivatives(context, batch)
         else:
             yield from search.cycle(context)

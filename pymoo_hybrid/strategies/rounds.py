@@ -6,11 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from ..core import Batch, Context, Search
+from ..core.driver import SPARE
 from ..core.order import Order
 from ..core.types import Floats
 from ..operators.variation import change_one_variable
-
-SPARE = "spare place"
 
 T = TypeVar("T")
 
@@ -33,13 +32,13 @@ def _filled(context: Context, batch: Batch, batch_size: int) -> Batch:
     if not (count := -len(Order(batch, context).outstanding()) % batch_size):
         return batch
     own = np.atleast_2d(batch.U)
-    others = _other_starts(context, 4 * batch_size)
+    others = other_starts(context, 4 * batch_size)
     others = others[context.novel(np.vstack([own, others]))[len(own) :]][:count]
     steps = [batch.step] * len(own) if isinstance(batch.step, str) else list(batch.step)
     return replace(batch, U=np.vstack([own, others]), step=steps + [SPARE] * len(others))
 
 
-def _other_starts(context: Context, count: int) -> Floats:
+def other_starts(context: Context, count: int) -> Floats:
     """In turn the best design with one variable changed, and a design from anywhere."""
     U = context.rng.permutation(context.sample(count))
     if len(context.ledger):

@@ -9,15 +9,15 @@ import numpy as np
 
 from ..core import Batch, Context, Form, Points, Search, State
 from ..core.convergence import has_stalled
-from ..core.driver import Estimate
+from ..core.driver import SPARE, Estimate
 from ..models.evidence import NOISE_TEST
 from .covariance import Covariance
 from .descents import Descents
 from .evolution import Evolution, spare_budget
 from .moves import POP_SIZE, GlobalMoves, Moves
 from .noise import Noise, NoiseTest
-from .on_models import OnModels
-from .rounds import in_full_rounds
+from .on_models import MOST_VARIABLES, OnModels
+from .rounds import in_full_rounds, other_starts
 from .searcher import Findings, Searcher
 
 # Settings
@@ -102,6 +102,13 @@ class Scheduler(Form):
         self.population = self.active.population or self.moves.population
         if over and self.phase is not Phase.AVERAGING:
             self._next_turn(context, self._settle_turn(context))
+
+    def spare(self, context: Context, count: int) -> Batch:
+        """The search on models chooses them if it can, whoever's turn it is."""
+        models = self.models
+        if models is not None and (models.search or context.space.dim <= MOST_VARIABLES):
+            return models.begin(context, self.findings.batch_size).spare(context, count)
+        return Batch(other_starts(context, 2 * count), SPARE)
 
     def answer(self, context: Context) -> Points:
         judge = self._judge()

@@ -206,7 +206,7 @@ class TestRefusals:
         problem, evaluator = get_problem("zdt1"), DurableEvaluator(journal=path)
         X = np.random.default_rng(0).random((100, 30))
         evaluator.eval(problem, Population.new(X=X[:5]))
-        evaluator._writer._connection.execute("PRAGMA max_page_count = 8")
+        evaluator._sitting.writer._connection.execute("PRAGMA max_page_count = 8")
         with pytest.raises(JournalError, match="disk is full"):
             evaluator.eval(problem, Population.new(X=X[5:]))
         kept = Journal(path).population().get("X")

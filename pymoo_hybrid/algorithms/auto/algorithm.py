@@ -69,6 +69,10 @@ class AutoHybrid(HybridAlgorithm[Form]):
         self.noise = noise
         self.front_size = front_size
 
+    @property
+    def _serves_asynchronously(self) -> bool:
+        return True
+
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
         check_noise(self.noise, self.problem.n_obj)

@@ -34,9 +34,10 @@ def _open(context: Context, models: OnModels, batch_size: int) -> Search[None]:
     if models.surrogate is None:
         models.outclassed, new = None, U[context.novel(U)]
         if len(new):
-            yield from models.ask_for_derivatives(context, Batch(new[:batch_size], "start"))
+            first = Batch(new[: max(batch_size, context.n_workers)], "start", partial=True)
+            yield from models.ask_for_derivatives(context, first)
     if not models.outclassed:
-        yield Batch(U, "start")
+        yield Batch(U, "start", partial=True)
         models.begin(context, batch_size)
 
 

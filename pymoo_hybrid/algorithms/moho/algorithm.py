@@ -111,6 +111,10 @@ class MOHO(HybridAlgorithm[FrontForm]):
         self.noise = noise
         self.generation_limit = generation_limit
 
+    @property
+    def _serves_asynchronously(self) -> bool:
+        return not self.as_published
+
     def _check_options(self) -> None:
         check_as_published(self.as_published)
         if self.pop_size is not None:

@@ -94,7 +94,7 @@ class Sharing(FrontForm):
         return state
 
     def cycle(self, context: Context) -> Search[None]:
-        batch = self.propose(context, self._round_size(context), np.empty((0, context.space.dim)))
+        batch = self.propose(context, self._round_size(context), context.under_way)
         if len(batch.U):
             yield batch
             self._take_in(context)
@@ -119,6 +119,9 @@ class Sharing(FrontForm):
         U = parents.pending
         novel = _make_novel(U, len(pending), context)
         return Batch(U[len(pending) :][novel], list(compress(steps, novel)))
+
+    def spare(self, context: Context, count: int) -> Batch:
+        return self.propose(context, count, context.under_way)
 
     def answer(self, context: Context) -> Points:
         """The designs that best stand for the front. Under noise the models choose them."""

@@ -146,6 +146,10 @@ class H3(H2):
         self.batch_size = batch_size
         self.noise = noise
 
+    @property
+    def _serves_asynchronously(self) -> bool:
+        return not self.as_published
+
     def _check_options(self) -> None:
         check_count("batch_size", self.batch_size, 1)
         check_noise(self.noise)
