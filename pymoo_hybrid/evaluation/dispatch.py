@@ -76,10 +76,10 @@ class Dispatcher:
     def __len__(self) -> int:
         return len(self._jobs)
 
-    def add(self, job: Job, *, first: bool = False) -> None:
+    def add(self, job: Job) -> None:
         self._jobs[serial := self._health.next_serial()] = job
         queue = self._held if self._health.streak.is_suspect() else self._queue
-        (queue.appendleft if first else queue.append)((serial, self._call(job)))
+        queue.append((serial, self._call(job)))
 
     def results(self, *, ending: bool = False) -> Iterator[tuple[Job, Outcome]]:
         """Yield each job's result, once it is recorded, until no job is left."""
@@ -104,7 +104,8 @@ class Dispatcher:
         job, streak = self._jobs.pop(serial), self._health.streak
         job.attempts += 1
         if outcome.failure and job.attempts - job.earlier <= self._retries:
-            self.add(job, first=True)
+            self._jobs[serial] = job
+            self._queue.appendleft((serial, self._call(job)))
             return None
         if self._writer is not None and job.place is not None:
             job.place = self._writer.write(job.place, outcome, job.attempts)

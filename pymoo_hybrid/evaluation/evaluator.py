@@ -161,6 +161,12 @@ class DurableEvaluator(Evaluator):
         with self._sit(algorithm.problem, algorithm) as sitting:
             return sitting.recall(asked, self.evaluate_values_of)
 
+    def adopt_earlier_run(self, algorithm: Algorithm) -> None:
+        """Count towards this run's budget the results of a run that format 1 knew no name for."""
+        with self._sit(algorithm.problem, algorithm) as sitting:
+            if sitting.account is not None:
+                sitting.account.claim_nameless()
+
     def submit(self, algorithm: Algorithm, designs: Population, names: list[str]) -> None:
         """Have designs evaluated for some outputs, without waiting. `collect` returns them."""
         with self._sit(algorithm.problem, algorithm) as sitting:

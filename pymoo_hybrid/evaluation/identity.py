@@ -66,7 +66,7 @@ def summary(problem: Problem) -> dict[str, Any]:
         "class": type(problem).__name__,
         "variables": variables,
         "counts": {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr},
-        "fingerprint": _digest(_data(own) if fingerprint is None else fingerprint),
+        "fingerprint": fingerprint_digest(_data(own) if fingerprint is None else fingerprint),
         "settings": settings if fingerprint is None else {},
         "names": variable_names(problem),
     }
@@ -142,7 +142,7 @@ def _data(attributes: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _digest(data: Any) -> str:
+def fingerprint_digest(data: Any) -> str:
     return hashlib.sha256(to_json(_comparable(data)).encode()).hexdigest()
 
 

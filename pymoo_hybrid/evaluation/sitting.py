@@ -56,7 +56,7 @@ class Sitting:
         self._runner, self._tally, self._policy, self._announce = runner, tally, policy, announce
         self._run = policy.run or (run_name(algorithm) if algorithm else "")
         self.writer = None if journal is None else Writer(journal, problem)
-        self._account = self.writer and Account(self.writer, self._run, algorithm)
+        self.account = self.writer and Account(self.writer, self._run, algorithm)
         self._dispatcher = self._new_dispatcher({})
         self._results: Iterator[tuple[Job, Outcome]] = iter(())
         self._ready: deque[Individual] = deque()
@@ -133,7 +133,7 @@ class Sitting:
     def repeat_failures(self) -> None:
         """Those of the run's last outage and, if the user asks, all others."""
         writer, tally = self.writer, self._tally
-        if writer is None or self._account is None:
+        if writer is None or self.account is None:
             return
         owed = list(
             writer.records("status = ? AND run = ? AND run != ''", Status.OUTAGE, self._run)
@@ -152,11 +152,11 @@ class Sitting:
             self._results = self._dispatcher.results()
             with self.busy():
                 self._finish()
-            self._account.n_paid = self._account.count_paid()
+            self.account.n_paid = self.account.count_paid()
             tally.is_revised = tally.n_eval > 0
 
     def recall(self, asked: Population | None, names: list[str]) -> Recollection | None:
-        tally, account = self._tally, self._account
+        tally, account = self._tally, self.account
         if account is None:
             revised, tally.is_revised = tally.is_revised, False
             return Recollection(None, []) if revised else None
@@ -205,7 +205,7 @@ class Sitting:
 
         Unlike ours they cannot begin anew, but they take in whatever a batch holds.
         """
-        tally, account, writer = self._tally, self._account, self.writer
+        tally, account, writer = self._tally, self.account, self.writer
         if account is None or writer is None:
             return pop
         if not tally.has_shared:
@@ -231,9 +231,11 @@ class Sitting:
         return Dispatcher(task, self._runner, self.writer, self._tally.health, **options)
 
     def _finish(self) -> None:
+        """Wait for all jobs. Their individuals are filled in place, so none needs collecting."""
+        self._ready.clear()
         for job, outcome in self._results:
             self._receive(job, outcome)
-        self._ready.clear()
+            self._ready.clear()
 
     def _replay(self, job: Job, record: Record, writer: Writer) -> None:
         health = self._tally.health

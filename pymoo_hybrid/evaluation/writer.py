@@ -144,17 +144,19 @@ class Writer:
         self._owed.pop(design := self.encode(record.x), None)
         return Place(key_of(design, VALUES), design, record.number, record.run, record.row)
 
-    def write(self, place: Place, outcome: Outcome, attempts: int) -> Place:
+    def write(
+        self, place: Place, outcome: Outcome, attempts: int, status: Status = Status.USABLE
+    ) -> Place:
         """Record a result, and return its place with its row."""
-        outputs, given = blobs_of(outcome.outputs)
+        (key, design, number, run, row), (outputs, given) = place, blobs_of(outcome.outputs)
         facts = outputs, _text(outcome.failure), attempts, outcome.seconds, time.time()
         with explained(self.path, "write to"):
             if self._synced != (outcome.seconds > _SYNC_SECONDS):
                 self._synced = not self._synced
                 self._connection.execute(f"PRAGMA synchronous = {2 * self._synced}")
             cursor = self._connection.execute(
-                "INSERT OR REPLACE INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', ?)",
-                (place.row, place.key, place.number, place.design, *facts, place.run, given),
+                "INSERT OR REPLACE INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                (row, key, number, design, *facts, run, status, given),
             )
         if not self._has_paid:
             self._has_paid = True

@@ -3,8 +3,10 @@
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import Any
 
 from ..evaluation import EvaluationError, JournalError
 from ..tables import TableError
@@ -34,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a user's letters
+    usual_format, warnings.formatwarning = warnings.formatwarning, _plain_warning
     try:
         COMMANDS[arguments.command].execute(arguments)
     except (StudyError, TableError, JournalError, EvaluationError, OSError) as error:
@@ -42,4 +45,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interrupt:
         print(f"\nInterrupted. {interrupt}".rstrip(), file=sys.stderr)
         return INTERRUPTED
+    finally:
+        warnings.formatwarning = usual_format
     return 0
+
+
+def _plain_warning(
+    message: Warning | str, category: type[Warning], *place: Any, **line: Any
+) -> str:
+    """Ours need no place in our code. Those of a model's arithmetic do."""
+    return (
+        f"Warning: {message}\n"
+        if category is UserWarning
+        else f"{place[0]}:{place[1]}: {message}\n"
+    )

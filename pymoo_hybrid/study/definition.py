@@ -11,16 +11,18 @@ from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
 from .file.document import Section, read_document
 from .file.goals import read_constraints, read_objectives
+from .file.known import Known, read_known
 from .file.measured import Measured, read_measured
 from .file.variables import read_variables
 from .models.builtin import read_builtin
-from .models.external import read_external_model
+from .models.external import parts_of, read_external_model
 from .models.notes import Notes
 from .models.problem import StudyProblem, output_names
 from .models.python import read_python_model
 
 VERSION = 1
 JOURNAL = "journal.sqlite"
+_LONG_RUN_KEYS = ("patience", "asynchronous", "known")
 _OWN_PROBLEM = ("variables", "objectives", "constraints")
 _MODEL_KINDS = ("python", "command", "builtin")
 _MODEL_KEYS = ("options", "tables", "outputs", "templates", "files", "keep", "delimiters")
@@ -36,6 +38,8 @@ class Settings:
     retries: int
     timeout: float | None
     output: Path
+    patience: float
+    asynchronous: bool
 
 
 @dataclass(frozen=True)
@@ -44,20 +48,22 @@ class Study:
     algorithm: Algorithm
     notes: Notes
     settings: Settings
+    known: Known | None
 
     @property
     def journal(self) -> Path:
         return self.settings.output / JOURNAL
 
-    def evaluator(self, journal: Path | None, *, parallel: bool = False) -> DurableEvaluator:
+    def evaluator(self, journal: Path | None, **options: Any) -> DurableEvaluator:
+        """One with the study's retries and timeout, and any further options."""
         settings = self.settings
         # A program's own timeout is the better one, since it keeps the run's folder.
         timed = getattr(getattr(self.problem, "model", None), "timeout", None) is not None
         return DurableEvaluator(
             journal=journal,
-            executor=settings.workers if parallel and settings.workers > 1 else None,
             retries=settings.retries,
             timeout=None if timed else settings.timeout,
+            **options,
         )
 
 
@@ -82,9 +88,14 @@ def load_study(path: Path) -> Study:
     notes.title = top.get("title", str, default=notes.title)
     problem.journal_notes = notes.stored()
     algorithm = read_algorithm(
-        top.section("algorithm"), problem, start=start, budget=settings.budget, seed=settings.seed
+        top.section("algorithm"),
+        problem,
+        start=start,
+        budget=settings.budget,
+        seed=settings.seed,
+        batch_size=1 if settings.asynchronous else settings.workers,
     )
-    return Study(problem, algorithm, notes, settings)
+    return Study(problem, algorithm, notes, settings, _read_known(top.section("run"), problem))
 
 
 def journal_of(path: Path) -> Path:
@@ -103,10 +114,14 @@ def _read_top(path: Path) -> Section:
 
 def _read_settings(top: Section) -> Settings:
     run = top.section("run")
-    run.allow("budget", "seed", "workers", "retries", "timeout", "output")
+    run.allow("budget", "seed", "workers", "retries", "timeout", "output", *_LONG_RUN_KEYS)
     timeout = run.get("timeout", float, default=None)
     if timeout is not None and timeout < 1e-3:
         raise run.error(f"Give a positive number of seconds, not {timeout}.", "timeout")
+    if (patience := run.get("patience", float, default=0.0)) < 0:
+        raise run.error(
+            f"Give a number of seconds that is not negative, not {patience}.", "patience"
+        )
     output = Path(run.get("output", str, default=f"{top.file.stem}-results")).expanduser()
     return Settings(
         budget=run.count("budget", 1),
@@ -115,7 +130,20 @@ def _read_settings(top: Section) -> Settings:
         retries=run.count("retries", 0, default=0),
         timeout=timeout,
         output=top.folder / output,
+        patience=patience,
+        asynchronous=run.get("asynchronous", bool, default=False),
     )
+
+
+def _read_known(run: Section, problem: Problem) -> Known | None:
+    if "known" not in run:
+        return None
+    if not isinstance(problem, StudyProblem) or problem.measured is not None:
+        message = "A row cannot hold the outputs of a built-in model, or the curves of a fit."
+        raise run.error(message, "known")
+    goals = [*problem.objectives, *problem.constraints]
+    units = problem.variables.units | {one.name: one.unit for one in goals if one.unit}
+    return read_known(run, problem.variables, problem.output_names, units)
 
 
 def _read_own_problem(
@@ -137,4 +165,5 @@ def _read_own_problem(
     problem = StudyProblem(model, variables, objectives, constraints, measured)
     notes = problem.notes()
     notes.source = getattr(model, "source", "")
+    notes.model = model.parts if "python" in section else parts_of(model)
     return problem, notes

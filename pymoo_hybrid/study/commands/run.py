@@ -9,27 +9,24 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.population import Population
-from tqdm import tqdm
 
 from ...algorithms.auto import AutoHybrid
 from ...core.space import SearchSpace
 from ...evaluation import Journal
+from ...evaluation.account import run_name
 from ...tables.wording import counted
 from ..definition import Study, load_study
+from ..earlier import known
+from ..earlier.edits import carry_over
 from ..file.algorithms import drive
 from ..file.document import StudyError
-from ..models.notes import Notes, residuals_of
+from ..models.notes import residuals_of
 from ..models.problem import StudyProblem
 from ..reports.findings import write_findings
-from ..reports.fit import write_fit_report
+from ..reports.fit import FIT_JOURNAL, write_fit_report
 from ..reports.results import Results, describe
+from .progress import Progress
 from .report import write_report
-
-_ACCEPTED_SOURCE = ".model-digest"
-
-
-class _Bar(tqdm):
-    monitor_interval = 0  # no thread of its own, so that workers start at once, as forks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,7 +43,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--same-model",
         action="store_true",
-        help="resume although the Python model was edited: its recorded results still hold",
+        help="resume although the model's code, command, templates or files were edited: its "
+        "recorded results still hold",
+    )
+    parser.add_argument(
+        "--retry-failed", action="store_true", help="begin by repeating the recorded failures"
     )
 
 
@@ -61,14 +62,14 @@ def execute(arguments: Namespace) -> None:
         f"{counted(settings.workers, 'worker')}.",
         flush=True,
     )
-    _suggest_batches(study)
+    for warning in study.known.warnings() if study.known else ():
+        print(warning, file=sys.stderr)
     if arguments.check:
         _check(study)
         return
-    if not arguments.same_model:
-        _refuse_edited_model(study)
     try:
-        _search(study)
+        is_edited = _take_in_earlier_results(study, arguments.same_model)
+        _search(study, is_edited=is_edited, retry_failed=arguments.retry_failed)
         _report(study)
     except KeyboardInterrupt:
         flag = " --same-model" * arguments.same_model
@@ -76,18 +77,6 @@ def execute(arguments: Namespace) -> None:
             "Every finished evaluation is in the journal. Resume with: "
             f"pymoo-hybrid run {shlex.quote(str(arguments.study))}{flag}"
         ) from None
-
-
-def _suggest_batches(study: Study) -> None:
-    """Setting `batch_size` ourselves would make the result depend on the number of workers."""
-    algorithm, workers = study.algorithm, study.settings.workers
-    if study.problem.n_obj > 1 or getattr(algorithm, "as_published", False):
-        return
-    if (size := getattr(algorithm, "batch_size", workers)) < workers:
-        print(
-            f"Some rounds of this search hold only {counted(size, 'design')}. To keep {workers} "
-            f"workers busy, give [algorithm] options = {{ batch_size = {workers} }}."
-        )
 
 
 def _check(study: Study) -> None:
@@ -117,41 +106,37 @@ def _trial(problem: Any) -> Any:
     return space.designs(space.values(space.snap(np.full((1, space.dim), 0.5))))[0]
 
 
-def _refuse_edited_model(study: Study) -> None:
-    if not (study.notes.source and study.journal.is_file() and study.journal.stat().st_size):
-        return
-    journal, accepted = Journal(study.journal), study.settings.output / _ACCEPTED_SOURCE
-    # The journal knows the code that began it, which may have been mended since.
-    source = accepted.read_text() if accepted.is_file() else Notes.restored(journal.notes).source
-    if source and source != study.notes.source and len(journal.population()):
-        raise StudyError(
-            f"The model's code has changed since {study.journal} was written. If the recorded "
-            "results still hold, add --same-model. If not, give [run] another output folder."
-        )
+def _take_in_earlier_results(study: Study, same_model: bool) -> bool:
+    """Judge the journal's results anew and import the known ones. Say if the study was edited."""
+    lines = carry_over(study, study.journal, same_model=same_model)
+    # The model is now known to be the same, or to have given no result.
+    carry_over(study, study.settings.output / FIT_JOURNAL, same_model=True)
+    for line in [*lines, *([known.enter(study, study.known)] if study.known else [])]:
+        print(line, flush=True)
+    return bool(lines)
 
 
-def _search(study: Study) -> None:
-    budget = study.settings.budget
-    study.settings.output.mkdir(parents=True, exist_ok=True)
-    pause = 0.1 if sys.stderr.isatty() else 30  # a batch job's log should stay short
-    with (
-        study.evaluator(study.journal, parallel=True) as evaluator,
-        _Bar(total=budget, unit="eval", mininterval=pause, maxinterval=60, miniters=1) as bar,
-    ):
-
-        def show() -> None:
-            if not bar.n and study.notes.source:  # only now is the journal known to be ours
-                (study.settings.output / _ACCEPTED_SOURCE).write_text(study.notes.source)
-            bar.set_postfix(replayed=evaluator.n_replayed, failed=evaluator.n_failed, refresh=False)
-            bar.update()
-
-        evaluator.on_result = show
-        study.algorithm.evaluator = evaluator
-        drive(study.algorithm, budget)
-    new = evaluator.n_eval - evaluator.n_replayed
-    print(
-        f"{counted(new, 'new evaluation')}, and {evaluator.n_replayed} replayed from the journal."
+def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
+    algorithm, settings = study.algorithm, study.settings
+    evaluator = algorithm.evaluator = study.evaluator(
+        study.journal,
+        executor=settings.workers if settings.workers > 1 else None,
+        patience=settings.patience,
+        asynchronous=settings.asynchronous,
+        retry_failed=retry_failed,
     )
+    evaluator.run = run_name(algorithm, by_start=False)
+    with evaluator, Progress(evaluator, study.notes.objectives, settings.budget):
+        if is_edited or settings.workers > 1:  # its first designs cannot show whose run it was
+            evaluator.adopt_earlier_run(algorithm)
+        drive(algorithm, settings.budget)
+    tally = evaluator.tally
+    print(
+        f"{counted(tally.n_new, 'new evaluation')}, and {max(tally.n_eval - tally.n_new, 0)} "
+        "replayed from the journal."
+    )
+    if tally.health.n_checks:
+        print(f"{counted(tally.health.n_checks, 'more call')} checked that the model still worked.")
     if reason := getattr(study.algorithm, "message", None):
         print(reason)
     if isinstance(study.algorithm, AutoHybrid):
@@ -161,6 +146,8 @@ def _search(study: Study) -> None:
 def _report(study: Study) -> None:
     results, folder = Results(Journal(study.journal)), study.settings.output
     write_report(results, folder)
+    if not len(results.best) and results.set_aside.any():
+        raise StudyError("No recorded result can be used, and the budget is spent. Raise it.")
     if not len(results.best):
         raise StudyError("Every evaluation failed. `run --check` tries one and shows why.")
     for write in (write_fit_report, write_findings):

@@ -25,9 +25,12 @@ _STOCK_FOR_DISCRETE = (NSGA2, SMSEMOA, GA)
 
 
 def read_algorithm(
-    section: Section, problem: Problem, *, start: Any, budget: int, seed: int
+    section: Section, problem: Problem, *, start: Any, budget: int, seed: int, batch_size: int
 ) -> Algorithm:
-    """The algorithm, set up on the problem, which checks its options."""
+    """The algorithm, set up on the problem, which checks its options.
+
+    `batch_size` is the default for the forms that take one.
+    """
     section.allow("name", "options")
     kinds = CATALOGUE | _STOCK
     kind = kinds[section.choice("name", kinds, "AutoHybrid")]
@@ -36,7 +39,9 @@ def read_algorithm(
         if issubclass(kind, HybridAlgorithm):
             own = kind._option_names() - set(Options.__annotations__)
             given.allow(*sorted(own), "stop_when_converged")
-            algorithm = kind(sampling=start, **given.values)
+            fills_rounds = "batch_size" in own and not given.values.get("as_published")
+            defaults = {"batch_size": batch_size} if fills_rounds else {}
+            algorithm = kind(sampling=start, **defaults | given.values)
         else:
             algorithm = kind(**_stock_options(kind, given, problem, start))
         return algorithm.setup(
@@ -55,7 +60,11 @@ def drive(algorithm: Algorithm, budget: int) -> None:
         if designs is None:
             break
         evaluator.eval(algorithm.problem, designs[:left], algorithm=algorithm)
-        if len(designs) >= left:
+        while left < len(designs) and (more := budget - evaluator.n_eval) > 0:
+            # Imported results have stood in for some of the designs, at no cost.
+            evaluator.eval(algorithm.problem, designs[left : left + more], algorithm=algorithm)
+            left += more
+        if evaluator.n_eval >= budget:
             break
         algorithm.tell(infills=designs)
     algorithm.finalize()

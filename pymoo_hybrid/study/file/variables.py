@@ -1,8 +1,10 @@
 """The [variables] of a study."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
 from pymoo.core.variable import Choice, Integer, Real
 
 from problems._shared.variables import Variables
@@ -23,10 +25,60 @@ class StudyVariables(Variables):
         self.starts = {name: one.values["start"] for name, one in entries.items() if "start" in one}
         self.units = {name: one.get("unit", str, default="") for name, one in entries.items()}
 
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The variables whose bounds are equal, with their values."""
+        bounds = zip(self.names, self.lower, self.upper, strict=True)
+        return {name: lower for name, lower, upper in bounds if lower == upper}
+
+    def holds(self, design: Mapping[str, Any]) -> bool:
+        """Whether each value is one that its variable may take."""
+        return all(_holds(one, design[name]) for name, one in self.declared.items())
+
+    def read_cells(self, row: Mapping[Any, Any]) -> dict[str, Any]:
+        """A design from a row of a table. It may lie outside the bounds."""
+        return {name: _read_cell(one, row[name], name) for name, one in self.declared.items()}
+
     def trial(self) -> dict[str, Any]:
         """Each variable's start if it has one, and else its middle."""
         middles = map(_middle, self.declared.values(), self.log)
         return self.values(dict(zip(self.names, middles, strict=True)) | self.starts)
+
+
+def number_in(cell: Any, name: str) -> float:
+    """A cell's number, or an error that says what the cell holds."""
+    if pd.isna(cell) or cell == "":
+        raise ValueError(f"{name} is empty")
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} is {cell!r}, not a number") from None
+
+
+def _read_cell(variable: Any, cell: Any, name: str) -> Any:
+    if isinstance(variable, Choice):
+        for key in (str, lambda one: str(one).strip().casefold(), _as_number):
+            if len(same := [one for one in variable.options if key(one) == key(cell)]) == 1:
+                return same[0]
+        raise ValueError(f"{name} is {cell!r}, which is not one of its choices")
+    value = number_in(cell, name)
+    if not math.isfinite(value) or (isinstance(variable, Integer) and not value.is_integer()):
+        kind = "whole" if isinstance(variable, Integer) else "finite"
+        raise ValueError(f"{name} is {value}, not a {kind} number")
+    return int(value) if isinstance(variable, Integer) else value
+
+
+def _as_number(value: Any) -> float:
+    return float(pd.to_numeric(str(value), errors="coerce"))
+
+
+def _holds(variable: Any, value: Any) -> bool:
+    if isinstance(variable, Choice):
+        return value in variable.options
+    if not isinstance(value, int | float):
+        return False
+    is_of_kind = isinstance(variable, Real) or float(value).is_integer()
+    return is_of_kind and variable.bounds[0] <= value <= variable.bounds[1]
 
 
 def _middle(variable: Any, log: bool) -> Any:

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from dataclasses import replace
 from typing import Any
 
 from pymoo.core.problem import Problem
@@ -10,6 +11,7 @@ from pymoo.problems import get_problem
 import problems
 from problems.external import ExternalProblem
 
+from ...evaluation.identity import fingerprint_digest
 from ..file.document import Section, nearest
 from ..file.goals import Objective
 from ..file.measured import Measured, table_at
@@ -25,6 +27,8 @@ def read_builtin(section: Section, measured: Measured | None, seed: int) -> tupl
     name, options = section.get("builtin", str), dict(section.section("options").values)
     tables = section.section("tables")
     frames = {key: _table(tables, key) for key in tables}
+    texts = {key: frame.to_csv() for key, frame in frames.items()}
+    parts = {"name": name.casefold(), "options": fingerprint_digest([options, texts, seed])}
     options |= frames
     if measured:
         options |= _calibration_options(measured)
@@ -44,9 +48,9 @@ def read_builtin(section: Section, measured: Measured | None, seed: int) -> tupl
         with section.blamed():
             problem = kind(**options)
     if not hasattr(problem, "fingerprint"):
-        given = options | {key: frame.to_csv() for key, frame in frames.items()}
+        given = options | texts
         problem.fingerprint = [name.casefold(), json.dumps(given, sort_keys=True, default=str)]
-    return problem, _notes(problem, measured)
+    return problem, replace(_notes(problem, measured), model=parts)
 
 
 def _catalogue() -> dict[str, type[Problem]]:

@@ -1,13 +1,18 @@
 """A program that a study runs."""
 
+import difflib
 from pathlib import Path
 from typing import Any
 
 from problems.external import ExternalModel, FromJSON, FromRegex, FromTable
 
+from ...evaluation.identity import fingerprint_digest
 from ..file.document import Section
 from ..file.variables import StudyVariables
+from .notes import READER
 
+# Other files that a command names may be logs, which each run changes.
+_SCRIPTS = ".py", ".sh", ".m", ".jl", ".R", ".pl", ".tcl"
 _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "json": (FromJSON, (str, list), ()),
     "column": (FromTable, (str, int), ("after", "block")),
@@ -30,11 +35,12 @@ def read_external_model(
         message = 'No shell is used, so give a list of arguments: ["solver", "input.dat"].'
         raise section.error(message, "command")
     outputs = section.section("outputs")
-    outputs.allow(*needed)
     for name in needed:
         if name not in outputs:
+            for misspelt in difflib.get_close_matches(name, set(outputs) - set(needed), n=1):
+                raise outputs.error(f"Unknown key {misspelt!r}. Did you mean {name!r}?", misspelt)
             raise outputs.error(f'Say how to read {name!r}, as in `{name} = {{ json = "key" }}`.')
-    readers = {name: _reader(outputs.section(name)) for name in needed}
+    readers = {name: _reader(outputs.section(name)) for name in dict.fromkeys([*needed, *outputs])}
     options = {key: section.get(key, *kinds) for key, kinds in _OPTIONS.items() if key in section}
     with section.blamed():
         model = ExternalModel(
@@ -49,6 +55,18 @@ def read_external_model(
         for design in variables.extremes():
             model.inputs.check(design)
     return model
+
+
+def parts_of(model: ExternalModel) -> dict[str, str]:
+    """A digest of each part, by the words for it. The program itself may be moved or rebuilt."""
+    fingerprint, installed = model.fingerprint, model.fingerprint_parts
+    parts = {name: fingerprint[name] for name in ("command", "templates", "files")}
+    arguments = (Path(argument.text) for argument in model.inputs.arguments)
+    scripts = [path for path in arguments if path.is_absolute() and path.suffix in _SCRIPTS]
+    contents = [path.read_bytes() for path in scripts if path.is_file()]
+    parts["script"] = [installed.get("script contents"), *contents]
+    parts |= {READER + name: reader for name, reader in fingerprint["outputs"]}
+    return {name: fingerprint_digest(part) for name, part in parts.items()}
 
 
 def _reader(entry: Section) -> Any:

@@ -10,6 +10,9 @@ from problems.calibration.measurements import Measurements
 from ...core.types import Floats
 from ..file.goals import Constraint, Objective
 
+READER = "way to read "
+"""Opens the name of the part of a model that says where one of its outputs is."""
+
 # Outputs that a study's problem adds to pymoo's, and the journal keeps.
 CONSTRAINED = "constrained"  # each constraint's value, in the user's units
 RESIDUALS = "residuals"  # `R` before a robust loss
@@ -29,7 +32,8 @@ class Series:
 class Notes:
     """Names, senses, limits and measurements.
 
-    `source` identifies a Python model's code. With `ranked`, the largest variables matter most.
+    `model` has a digest of each part of the model, by the words for it. Format 1 has only
+    `source`, that of a Python model's code. With `ranked`, the largest variables matter most.
     Residuals after the first `n_measured` are penalties.
     """
 
@@ -40,6 +44,7 @@ class Notes:
     series: list[Series] = field(default_factory=list)
     position: str = "Measurement number"
     source: str = ""
+    model: dict[str, str] = field(default_factory=dict)
     ranked: bool = False
     n_measured: int | None = None
 

@@ -14,6 +14,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from problems.external import RunFailed
+
+from ...evaluation.digests import digest
+from ...evaluation.task import with_users_frames
 from ..file.document import Section, nearest
 
 _OUR_PLAIN_NAMES = ("problems", "surrogates")
@@ -44,13 +48,20 @@ class PythonModel:
         """A digest of the code without its comments and layout."""
         return hashlib.sha256(ast.unparse(ast.parse(self.code)).encode()).hexdigest()
 
+    @property
+    def parts(self) -> dict[str, str]:
+        """A digest of each part, by the words for it."""
+        function, options = self.fingerprint
+        inputs = digest(self.inputs)
+        return {"code": self.source, "function": function, "options": options, "inputs": inputs}
+
     def run(self, x: dict[str, Any], /, *, then: Callable[[Any], Any]) -> Any:
         inputs = {name: values.copy() for name, values in self.inputs.items()}
         with self.loaded() as module:
             try:
                 found = getattr(module, self.function)(**x, **inputs, **self.options)
             except (Exception, SystemExit) as error:
-                raise RuntimeError(_explained(error, self.path)) from error
+                raise RunFailed(with_users_frames(_explained(error, self.path), error)) from error
         return then(found)
 
     @contextmanager

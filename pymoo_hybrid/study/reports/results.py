@@ -1,18 +1,25 @@
 """A journal's results in the user's own names and senses."""
 
+import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pymoo.core.individual import Individual
 
+from ...core.failures import by_cause
 from ...core.ranking import unbeaten
 from ...evaluation import Journal
+from ...evaluation.records import IMPORTED, MODEL_OUTPUTS, Status
 from ...tables.wording import counted
 from ..file.goals import Objective
 from ..models.notes import CONSTRAINED, Notes, residuals_of
+from ..models.problem import EXTREMES, LONE
 
-_MOST_ROWS, _MOST_RANKED = 20, 6
+_MOST_ROWS, _MOST_RANKED, _MOST_CAUSES = 20, 6, 5
+_UNUSED = Status.OUTSIDE, Status.UNJUDGED
 
 
 class Results:
@@ -23,41 +30,63 @@ class Results:
 
     def __init__(self, journal: Journal) -> None:
         self.notes = notes = Notes.restored(journal.notes)
-        raw = journal.table()
-        self.worked = (raw["failure"] == "").to_numpy()
+        self._records = sorted(journal.records(), key=lambda record: record.number)
+        raw = journal.table(self._records)
+        self.set_aside = np.array([one.status in _UNUSED for one in self._records], dtype=bool)
+        self.worked = np.array([one.worked for one in self._records], dtype=bool)
         self.names = list(journal.names)
         self.variables = raw.iloc[:, : len(self.names)].set_axis(self.names, axis=1)
-        # A live run may have added designs anywhere since the table was read, so match them.
-        known = {self._key(one.X): one for one in journal.population()}
-        self._designs: list[Any] = [known.get(tuple(x)) for x in self.variables.to_numpy(object)]
         outputs = raw.iloc[:, len(self.names) :]
         F = outputs.filter(regex=r"^F\d*$")
         self.objectives = notes.objectives or [Objective(name) for name in F]
         self.F = np.where(self.worked[:, None], F.to_numpy(float), np.nan)
         self.values = self.F * [one.sign for one in self.objectives]
-        self.cv = np.where(self.worked, outputs["cv"].to_numpy(float), np.inf)
-        self.numbers, self.failures = raw.index.to_numpy(), outputs["failure"][~self.worked]
+        self.cv = np.where(self.worked & ~self.set_aside, outputs["cv"].to_numpy(float), np.inf)
+        self.numbers = raw.index.to_numpy()
+        self.failures = outputs["failure"][outputs["failure"] != ""]
         self.best = np.zeros(0, dtype=int)
-        if self.worked.any():
+        if np.isfinite(self.cv).any():
             best = unbeaten(self.F, self.cv)
             self.best = best[np.argsort(self.F[best, 0])]
         self.table = self._tabulate(outputs)
 
     def residuals(self, row: int) -> Any:
-        return residuals_of(self._designs[row])
+        return residuals_of(self._result(row))
 
     def summary(self) -> str:
         lines = [self.notes.title] if self.notes.title else []
+        marks = Counter(one.status.value for one in self._records if one.status in _UNUSED)
+        marks[IMPORTED] = sum(one.run == IMPORTED for one in self._records)
         lines.append(
             f"{counted(len(self.table), 'evaluation')}: {np.sum(self.cv == 0)} feasible, "
             f"{len(self.failures)} failed."
+            + "".join(f" {mark.capitalize()}: {count}." for mark, count in marks.items() if count)
         )
-        if len(self.failures):
-            lines.append(f"The first failure: {self.failures.iloc[0]}")
-        return "\n".join([*lines, *(self._answer() if len(self.best) else [])])
+        return "\n".join([*lines, *self._causes(), *(self._answer() if len(self.best) else [])])
 
-    def _key(self, x: Any) -> tuple[Any, ...]:
-        return tuple(map(x.get, self.names) if isinstance(x, dict) else x)
+    def _result(self, row: int) -> Individual:
+        return Individual(**self._records[row].outputs)
+
+    def _causes(self) -> Iterator[str]:
+        groups = by_cause(self.failures)
+        for group in groups[:_MOST_CAUSES]:
+            yield f"{len(group)} failed like this:"
+            yield textwrap.indent(group[0], "  ")
+        if others := groups[_MOST_CAUSES:]:
+            yield f"{sum(map(len, others))} failed from {counted(len(others), 'other cause')}."
+
+    def _other_outputs(self) -> pd.DataFrame:
+        """The single values that the model gave, whether or not a goal uses them."""
+        given = (record.outputs.get(MODEL_OUTPUTS, {}) for record in self._records)
+        rows = [
+            {name: np.ravel(value)[0] for name, value in one.items() if np.size(value) == 1}
+            for one in given
+        ]
+        goals = {one.name for one in [*self.objectives, *self.notes.constraints]}
+        table = pd.DataFrame(rows)
+        return table[
+            [n for n in table if n not in goals and n != LONE and not n.endswith(EXTREMES)]
+        ]
 
     def _answer(self) -> Iterator[str]:
         row = self.best[0]
@@ -69,7 +98,7 @@ class Results:
         lead = "No design is feasible. The nearest" if self.cv[row] else "The best design"
         yield f"{lead} is evaluation {self.numbers[row]}:"
         design = {name: self.variables.iloc[row, i] for i, name in enumerate(self.names)}
-        yield from describe(self.notes, design, self._designs[row])
+        yield from describe(self.notes, design, self._result(row))
 
     def _tabulate(self, outputs: pd.DataFrame) -> pd.DataFrame:
         columns: dict[str, Any] = {}
@@ -86,18 +115,22 @@ class Results:
         if self.notes.constraints:
             limited = np.full((len(outputs), len(self.notes.constraints)), np.nan)
             for row in np.flatnonzero(self.worked):
-                limited[row] = self._designs[row].get(CONSTRAINED)
+                limited[row] = self._records[row].outputs[CONSTRAINED]
             for limit, values in zip(self.notes.constraints, limited.T, strict=True):
                 if limit.name not in [one.name for one in self.objectives]:
                     add(limit.name, values)
         else:
             for name, values in outputs.filter(regex=r"^[GH]\d+$").items():
                 add(name, values)
+        for name, values in self._other_outputs().items():
+            add(name, values)
         add("feasible", self.cv == 0)
         add("violation", outputs["cv"])
         for name in ("failure", "attempts", "seconds"):
             add(name, outputs[name])
         add("finished", outputs["finished"].dt.strftime("%Y-%m-%dT%H:%M:%SZ"))
+        for name in outputs.columns.intersection(["imported", "set_aside"]):
+            add(name, outputs[name])
         add("evaluation", self.numbers)
         *others, number = columns
         return pd.DataFrame(columns)[[number, *others]]

@@ -1,0 +1,77 @@
+"""What a study's journal of format 1 tells of its model, though it holds only judged results."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from problems.calibration.losses import Loss
+from problems.calibration.measurements import Measurements
+
+from ...core.types import Floats
+from ...evaluation.identity import fingerprint_digest
+from ..models.notes import CONSTRAINED, RESIDUALS, Notes
+from ..models.problem import EXTREMES, StudyProblem, fingerprint_of, output_names
+
+
+def has_same_model(stored: Mapping[str, Any], old: Notes, problem: StudyProblem) -> bool:
+    """Whether today's model, under the journal's goals, gives the journal's fingerprint."""
+    objectives, measured = old.objectives[bool(old.series) :], problem.measured
+    outputs = output_names(objectives, old.constraints, measured if old.series else None)
+    model = problem.model.fingerprint
+    if isinstance(model, dict):  # a program's also has the variables, and how outputs are read
+        readers = dict(model["outputs"])
+        model |= {"names": stored["names"], "outputs": [[n, readers.get(n)] for n in outputs]}
+    candidates: list[list[Any]] = [] if old.series else [[]]
+    if old.series and measured and problem.measurements:
+        values = _at_their_places(old, [one.measured for one in old.series], problem.measurements)
+        data = [
+            [own, np.array(one.deviation)] for own, one in zip(values, old.series, strict=False)
+        ]
+        losses = measured.loss, Loss("linear", 1.0)
+        candidates = [[*data, *measured.inputs.values(), repr(loss)] for loss in losses]
+    parts = model, stored["names"], outputs, objectives, old.constraints
+    digests = (fingerprint_digest(fingerprint_of(*parts, data)) for data in candidates)
+    return stored["fingerprint"] in digests
+
+
+def recovered_outputs(
+    judged: Mapping[str, Any], old: Notes, measurements: Measurements | None, headings: list[str]
+) -> dict[Any, Any]:
+    """The model's outputs, as far as they follow from objectives, constraints and residuals.
+
+    A constrained output may have had many values, of which only the extremes are known.
+    """
+    found: dict[Any, Any] = {}
+    excesses = iter(judged.get("G", ()))
+    for limit, worst in zip(old.constraints, judged.get(CONSTRAINED, ()), strict=False):
+        for sign, at, suffix in zip((-1, 1), (limit.lower, limit.upper), EXTREMES, strict=True):
+            if at is not None:
+                value = at + sign * next(excesses) * (abs(at) or 1)
+                exact = abs(value - worst) <= 1e-12 * max(abs(at) or 1, abs(worst))
+                found[limit.name + suffix] = np.float64(worst if exact else value)
+    pairs = list(zip(old.objectives, judged["F"], strict=False))[bool(old.series) :]
+    found |= {one.name: np.float64(one.sign * value) for one, value in pairs}
+    names = [one.name for one in old.series]
+    if measurements and (names == headings or len(names) == len(headings) == 1):
+        predictions = old.predictions(judged.get(RESIDUALS, judged.get("R")))
+        placed = _at_their_places(old, predictions, measurements)
+        found |= dict(zip(map(str, measurements.labels), placed, strict=False))
+    return found
+
+
+def _at_their_places(old: Notes, series: list[Any], measurements: Measurements) -> list[Floats]:
+    """Each series with NaN where it had no measurement. None of them, if that cannot be told."""
+    placed = []
+    for one, values, experiment in zip(old.series, series, measurements.experiments, strict=False):
+        whole = np.full(experiment.measured.shape, np.nan)
+        if len(values) == whole.size:
+            whole[...] = np.reshape(values, whole.shape)
+        elif old.position == Notes.position and max(one.at, default=0) <= whole.size:
+            whole.flat[np.array(one.at, dtype=int) - 1] = values
+        elif len(values) == experiment.present.sum():
+            whole[experiment.present] = values
+        else:
+            return []
+        placed.append(whole)
+    return placed
