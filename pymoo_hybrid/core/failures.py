@@ -10,12 +10,16 @@ _PARTICULARS = re.compile(
 )
 
 
+def cause_of(failure: str) -> tuple[str, ...]:
+    """What failures have in common if they read alike but for their numbers."""
+    # A program's last line says more than its status, and a traceback's says where.
+    lines = failure.strip().splitlines() or [""]
+    return tuple(_PARTICULARS.sub("", line) for line in (lines[0], lines[-1]))
+
+
 def by_cause(failures: Iterable[str]) -> list[list[str]]:
-    """The failures that read alike but for their numbers, the largest group first."""
+    """The failures in groups, the largest first."""
     groups: dict[tuple[str, ...], list[str]] = {}
     for failure in failures:
-        # A program's last line says more than its status, and a traceback's says where.
-        lines = failure.strip().splitlines() or [""]
-        cause = tuple(_PARTICULARS.sub("", line) for line in (lines[0], lines[-1]))
-        groups.setdefault(cause, []).append(failure)
+        groups.setdefault(cause_of(failure), []).append(failure)
     return sorted(groups.values(), key=len, reverse=True)

@@ -3,14 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from ..core.failures import cause_of
 from ..tables.wording import counted
 from .errors import EvaluationError
 
 # Settings
 # The failures in a row that raise the question: calls lost in an outage against needless checks.
 LONGEST_STREAK = 10
-# The same at the end of a run, where no later result can answer it.
-LONGEST_LAST_STREAK = 3
+# The same at the end of a run, where no later result can answer it, for causes that are new.
+LONGEST_LAST_STREAK = 2
 # The first pause before a model is tried again, which then doubles, and the longest, in seconds.
 FIRST_PAUSE, LONGEST_PAUSE = 0.5, 60.0
 
@@ -35,11 +36,13 @@ class Streak(Generic[Call]):
     proven: Any = None
     has_answered: bool = False
     _latest_success: int = -1
+    _familiar: set[tuple[str, ...]] = field(default_factory=set)  # causes that designs have had
 
     def note_success(self, serial: int, x: Any) -> None:
         self.proven, self.has_answered = x, True
         self._latest_success = latest = max(self._latest_success, serial)
-        self.failures = {start: one for start, one in self.failures.items() if start > latest}
+        for start in [start for start in self.failures if start < latest]:
+            self._familiar.add(cause_of(self.failures.pop(start)[1]))
 
     def note_failure(self, serial: int, call: Call, cause: str, *, answered: bool) -> None:
         self.has_answered |= answered
@@ -47,10 +50,14 @@ class Streak(Generic[Call]):
             self.failures.clear()  # it runs, and there is no design to check it with
         elif serial > self._latest_success:
             self.failures[serial] = call, cause
+        else:
+            self._familiar.add(cause_of(cause))
 
     def is_suspect(self, *, ending: bool = False) -> bool:
-        last = 1 if self.proven is None else LONGEST_LAST_STREAK
-        return len(self.failures) >= (last if ending else LONGEST_STREAK)
+        if not ending or len(self.failures) >= LONGEST_STREAK:
+            return len(self.failures) >= LONGEST_STREAK
+        new = sum(cause_of(cause) not in self._familiar for _, cause in self.failures.values())
+        return new >= (1 if self.proven is None else LONGEST_LAST_STREAK)
 
     def take(self) -> list[tuple[Call, str]]:
         """The failures in the order of their starts. The streak begins anew."""

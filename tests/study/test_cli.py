@@ -12,8 +12,8 @@ import pytest
 from scipy.optimize import curve_fit
 
 from pymoo_hybrid.evaluation import Journal
-from pymoo_hybrid.study.cli import main
 from pymoo_hybrid.study.commands import report
+from pymoo_hybrid.study.definition import load_study
 from pymoo_hybrid.study.reports.plots import figures
 from pymoo_hybrid.study.reports.results import Results
 
@@ -39,18 +39,7 @@ def f(a, b):
 """
 
 
-@pytest.fixture(autouse=True)
-def cli(tmp_path, monkeypatch, capsys):
-    """Runs a command and returns what it printed. Plots are slow, so few tests draw them."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(report, "figures", lambda results: [])
-
-    def cli(*arguments, status=0):
-        found, printed = main(arguments), capsys.readouterr()
-        assert found == status, printed.err
-        return printed.out + printed.err
-
-    return cli
+pytestmark = pytest.mark.usefixtures("cli")
 
 
 def write(study=STUDY, model=MODEL):
@@ -155,7 +144,7 @@ def test_a_killed_run_resumes_with_workers_beside_a_users_problems_py(cli):
     command = [sys.executable, "-m", "pymoo_hybrid", "run"]
     killed = subprocess.run(command, capture_output=True, timeout=120)
     assert killed.returncode == -signal.SIGKILL, killed.stderr
-    edit("study.toml", "[run]", "[run]\nworkers = 2")
+    edit("study.toml", "[run]", "[algorithm]\noptions.batch_size = 1\n[run]\nworkers = 2")
     assert "13 new evaluations, and 7 replayed" in cli("run")
     assert table()[["a", "b", "gain"]].equals(unbroken(cli))
     assert hasattr(sys.modules["problems"], "Truss200")
@@ -180,9 +169,11 @@ def test_a_report_is_right_when_results_arrive_while_it_reads(cli, monkeypatch):
     write(f"{STUDY}[constraints]\ncost = {{ upper = 2 }}")
     cli("run")
     journal = Journal(JOURNAL)
-    earlier = journal.table().iloc[1:]  # the first design was still with a slow worker
-    monkeypatch.setattr(journal, "table", lambda: earlier)
+    records = list(journal.records())
+    states = iter([records[1:], records])  # the first design was still with a slow worker
+    monkeypatch.setattr(journal, "records", lambda: next(states))
     found = Results(journal).table
+    assert len(found) == 19
     assert np.allclose(found["cost"], found["a"] + found["b"])
 
 
@@ -198,7 +189,7 @@ def test_another_problems_journal_is_left_untouched(cli):
     write()
     cli("run")
     before = JOURNAL.read_bytes()
-    write(STUDY.replace("maximise", "minimise"))
+    write(STUDY.replace("b = [0, 1]", "c = [0, 1]"), MODEL.replace("a, b", "a, c, b=0"))
     assert "another problem" in cli("run", status=1)
     write(model=f"{MODEL}\nEDITED = True")
     assert "--same-model" in cli("run", status=1)
@@ -276,20 +267,19 @@ def test_run_takes_the_folder_that_init_took(cli):
 
 
 @pytest.mark.parametrize(
-    ("more", "suggested"),
+    ("more", "size"),
     [
-        ("", True),
-        ('[algorithm]\nname = "H3"', True),
-        ('[algorithm]\nname = "H1"', True),
-        ('[algorithm]\nname = "H1"\noptions.as_published = true', False),
-        ("[algorithm]\noptions.batch_size = 3", False),
-        ("[algorithm]\noptions.surrogate = false", True),
-        ("[constraints]\ncost.upper = 2", True),
+        ("", 3),
+        ('[algorithm]\nname = "H3"', 3),
+        ('[algorithm]\nname = "H1"', 3),
+        ('[algorithm]\nname = "H1"\noptions.as_published = true', 1),
+        ("[algorithm]\noptions.batch_size = 1", 1),
+        ("asynchronous = true", 1),
     ],
 )
-def test_idle_workers_are_pointed_out(cli, more, suggested):
+def test_workers_set_the_default_batch_size(more, size):
     write(f"{STUDY}workers = 3\n{more}")
-    assert ("batch_size = 3" in cli("run", "--check")) == suggested
+    assert load_study(Path("study.toml")).algorithm.batch_size == size
 
 
 @pytest.mark.parametrize(
