@@ -88,8 +88,12 @@ class NoiseTest:
         if self.origin is None or twin.failed:
             self.open = self.origin is not None
             return
-        recent = with_all_outputs(context.ledger.latest(50), context.problem)
-        outputs, pair = (np.array([*map(_outputs, some)]) for some in (recent, (twin, self.origin)))
+        # The first results show the spread. Later ones may all lie at an optimum.
+        rows = np.arange(len(context.ledger))
+        wide = with_all_outputs(
+            context.ledger.points(np.union1d(rows[:45], rows[-5:])), context.problem
+        )
+        outputs, pair = (np.array([*map(_outputs, some)]) for some in (wide, (twin, self.origin)))
         spreads, values = np.median(np.abs(outputs - pair[0]), axis=0), np.abs(pair[0])
         sizes = np.clip(values, LEAST_SIZE * spreads, spreads) + LEAST_SCATTER * values
         changed = bool((np.abs(pair[0] - pair[1]) > LEAST_SCATTER * sizes).any())

@@ -53,12 +53,14 @@ class Column:
         pairs = enumerate(zip(self.readings["."], self.readings[","], strict=True))
         return next((i for i, (a, b) in pairs if a != b and not np.isnan(a)), None)
 
-    def values(self, decimal: str) -> Any:
+    def values(self, decimal: str, mixed: bool = False) -> Any:
         if decimal in self.readings:
             return self._numbers(np.array(self.readings[decimal]))
         if not self._as_text:
             if all(cell.lower() in TRUTH for cell in self.cells if cell):
                 return pd.Series([TRUTH.get(cell.lower(), np.nan) for cell in self.cells])
+            if mixed:
+                return pd.Series([_number_or_text(cell, decimal) for cell in self.cells])
             self._refuse_stray_text(decimal)
         return pd.Series([unguard(cell) if cell else np.nan for cell in self.cells])
 
@@ -88,6 +90,11 @@ class Column:
                     "of the table, pass first_line or last_line.",
                     line=line,
                 )
+
+
+def _number_or_text(cell: str, decimal: str) -> float | str:
+    value = number(cell, decimal) if cell else np.nan
+    return unguard(cell) if value is None else value
 
 
 def find_decimal(columns: Sequence[Column], delimiter: str | None) -> str:

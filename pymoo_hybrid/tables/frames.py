@@ -13,7 +13,9 @@ from .headings import column, unit_in
 from .table import Table
 
 
-def frame_of(tables: list[Table], decimal: str | None, text: Sequence[str | int]) -> pd.DataFrame:
+def frame_of(
+    tables: list[Table], decimal: str | None, text: Sequence[str | int], mixed: bool
+) -> pd.DataFrame:
     """One frame of tables with the same columns."""
     first = tables[0]
     for table in tables:
@@ -32,7 +34,7 @@ def frame_of(tables: list[Table], decimal: str | None, text: Sequence[str | int]
         if any(len(table.rows) > LONG for table in tables):
             columns = _columns(first, [(x, at) for x in tables for at in x.rows], text)
         decimal = decimal or find_decimal(list(columns.values()), first.delimiter)
-        values = {each.name: each.values(decimal) for each in columns.values()}
+        values = {each.name: each.values(decimal, mixed) for each in columns.values()}
     frame = pd.DataFrame(values, copy=False)
     if first.headings is None:
         frame.columns = pd.RangeIndex(len(columns))

@@ -37,6 +37,7 @@ def read_table(
     first_line: int = 1,
     last_line: int | None = None,
     text: Sequence[str | int] = (),
+    mixed: bool = False,
 ) -> pd.DataFrame:
     r"""Read a table from a text file or a workbook, working out how it was written.
 
@@ -67,6 +68,9 @@ def read_table(
         The part of the file to read, counted from 1, both included.
     text : sequence of str or int, default ()
         Columns to keep as text, though they look like numbers.
+    mixed : bool, default False
+        Whether a column may hold both numbers and text, such as "crashed" among results. By
+        default that is an error.
 
     Returns
     -------
@@ -109,7 +113,7 @@ def read_table(
             raise tables[0].doubt
         tables = [_with_header(table, header) for table in tables]
         notes = notes_of(tables, found, check_marks=comment is None)
-        frame = frame_of(tables, decimal, [text] if isinstance(text, str) else text)
+        frame = frame_of(tables, decimal, [text] if isinstance(text, str) else text, mixed)
     except TableError as error:
         place = f"{path}, line {error.line}" if error.line else path
         raise TableError(f"{place}: {error}", line=error.line) from error.__cause__

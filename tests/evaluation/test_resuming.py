@@ -177,7 +177,7 @@ class TestOutages:
         assert len(set(problem.calls)) == 30
 
     def test_patience_ends(self):
-        with pytest.warns(UserWarning), pytest.raises(EvaluationError, match="stopped working"):
+        with pytest.warns(match="Trying"), pytest.raises(EvaluationError, match="stopped working"):
             run(Bowls(fails=lambda call, x: call > 8), AutoHybrid(), 30, patience=0.05)
 
     @pytest.mark.parametrize("algorithm", [AutoHybrid(), GA(pop_size=10)])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pymoo_hybrid import read_table
 from pymoo_hybrid.evaluation import Journal
 
 pytestmark = pytest.mark.usefixtures("cli")
@@ -84,7 +85,7 @@ def calls():
 
 
 def table(name="evaluations"):
-    return pd.read_csv(f"study-results/{name}.csv", float_precision="round_trip")
+    return read_table(f"study-results/{name}.csv")
 
 
 def lightest(width, stress):
@@ -173,7 +174,7 @@ def test_new_measurements_and_errors_are_fitted_by_the_old_results(cli):
         ("in.txt.template", "{{a}}", "{{a}} ", "templates"),
         ("mesh.txt", "coarse", "Coarse", "files"),
         ("study.toml", '"-S"', '"-S", "-B"', "command"),
-        ("solver.py", "print", "# Say it.\nprint", "script"),
+        ("solver.py", "print", "# Say it.\nprint", "files"),
         ("study.toml", "'g (", "'g +(", "way to read g"),
     ],
 )
@@ -277,3 +278,50 @@ class TestReleasedStudies:
     def copy(self, name):
         shutil.copytree(RELEASED / name, ".", dirs_exist_ok=True)
         return Journal(JOURNAL).table()
+
+    def test_a_program_with_new_bounds_and_goals(self, cli):
+        before = self.copy("program")
+        edit("[1, 4]", "[1, 5]")
+        edit("lower = 2", "lower = 3")
+        edit('"minimise"', '"maximise"')
+        edit("budget = 5", "budget = 7")
+        printed = cli("run")
+        assert "5 of the journal's 5 results can be used" in printed
+        assert "2 new evaluations, and 5 replayed" in printed
+        found = table()
+        assert found["area"][:5].tolist() == before["F"].tolist()
+        np.testing.assert_allclose(found["side"], found["width"], atol=1e-5)
+        assert found["feasible"].equals(found["width"] >= 3)
+
+    def test_the_other_side_of_a_constraint_is_not_guessed(self, cli):
+        self.copy("program")
+        edit("lower = 2", "upper = 3")
+        assert "0 of the journal's 5 results" in cli("run", status=1)
+        edit("upper = 3", "lower = 2")
+        assert "5 of the journal's 5 results" in cli("run")
+
+    def test_a_fit_with_new_measurements(self, cli):
+        self.copy("function")
+        edit("1.6", "1.9", "measured.csv")
+        edit('inputs = ["time"]', 'inputs = ["time"]\nsigma = 0.1')
+        assert "0 new evaluations, and 5 replayed" in cli("run")
+        found, time = table(), np.arange(3)
+        powers = np.where(found["shape"] == "square", 2, 1)[:, None]
+        errors = 0.5 + found[["rate"]].to_numpy() * time**powers - [0.5, 1.9, 2.4]
+        np.testing.assert_allclose(found["RMS residual"], np.sqrt(np.mean(errors**2, axis=1)) / 0.1)
+
+    @pytest.mark.parametrize(
+        ("name", "file", "old", "new"),
+        [
+            ("function", "study.toml", "0.5 }", "0.6 }"),
+            ("function", "model.py", "offset +", "2 * offset +"),
+            ("program", "plate.txt.template", ".6f", ".2f"),
+        ],
+    )
+    def test_a_changed_model_is_refused(self, cli, name, file, old, new):
+        self.copy(name)
+        before = JOURNAL.read_bytes()
+        edit(old, new, file)
+        assert "--same-model" in cli("run", status=1)
+        assert JOURNAL.read_bytes() == before
+        assert "0 new evaluations, and 5 replayed" in cli("run", "--same-model")

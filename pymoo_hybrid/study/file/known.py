@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,6 @@ from .measured import table_at
 from .variables import StudyVariables, number_in
 
 _MOST_FAULTS = 10
-_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]\s*$")
 _INTERFACE = re.compile(r"%?interface\d*")
 
 
@@ -46,7 +45,7 @@ def read_known(
         entry.allow("file", "table", "columns")
         options, headings = entry.section("table"), entry.section("columns")
         headings.allow(*variables.names, *outputs)
-    frame = table_at(entry, key, options)
+    frame = table_at(entry, key, replace(options, values={"mixed": True} | options.values))
     wanted = {name: headings.get(name, str, default=name) for name in [*variables.names, *outputs]}
     with entry.blamed(key):
         _refuse_several_models(frame)
@@ -81,11 +80,11 @@ def columns_of(
         cells = found[name] = column(frame, heading)
         if (other := takers.setdefault(cells.name, name)) != name:
             raise ValueError(f"The column {cells.name!r} would serve both {other!r} and {name!r}.")
-        unit = _UNIT.search(str(cells.name)) if cells.name != heading else None
-        if unit and units.get(name) and unit[1].strip() != units[name]:
+        unit = frame.attrs["units"].get(cells.name)
+        if unit and units.get(name) and unit != units[name]:
             raise ValueError(
-                f"The column {cells.name!r} has another unit than {name!r}, which is in "
-                f"{units[name]}. Convert it or, if they are the same, give its whole heading."
+                f"The column {cells.name!r} is in {unit}, but {name!r} has another unit, "
+                f"{units[name]}. Convert it or, if they are the same, write them alike."
             )
     return pd.DataFrame(found, index=frame.index)
 
