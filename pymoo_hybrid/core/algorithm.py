@@ -67,6 +67,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
     plans_ahead: ClassVar[bool] = False
     archive: Any
     problem: Any
+    random_state: Any
 
     def __init_subclass__(cls, **options: Any) -> None:
         if issubclass(cls, Meta):

@@ -59,6 +59,10 @@ class Account:
         query = "SELECT count(*) FROM evaluations WHERE run = ? AND (key NOT NULL OR status = ?)"
         return self._writer.query(query, self.run, Status.UNJUDGED)[0][0]
 
+    def count_set_aside(self) -> int:
+        query = "SELECT count(*) FROM evaluations WHERE run = ? AND status IN (?, ?)"
+        return self._writer.query(query, self.run, Status.OUTSIDE, Status.UNJUDGED)[0][0]
+
     def claim_nameless(self) -> None:
         """Take the longest migrated run of an unknown method for this one."""
         self._claim([name for name in self._unclaimed if ":" not in name])

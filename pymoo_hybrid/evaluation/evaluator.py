@@ -161,11 +161,13 @@ class DurableEvaluator(Evaluator):
         with self._sit(algorithm.problem, algorithm) as sitting:
             return sitting.recall(asked, self.evaluate_values_of)
 
-    def adopt_earlier_run(self, algorithm: Algorithm) -> None:
-        """Count towards this run's budget the results of a run that format 1 knew no name for."""
+    def take_up(self, algorithm: Algorithm, *, nameless: bool = False) -> None:
+        """Open the journal before a run whose problem may have been edited, and count its past.
+
+        With `nameless`, a run that format 1 knew no method or seed for counts as this one.
+        """
         with self._sit(algorithm.problem, algorithm) as sitting:
-            if sitting.account is not None:
-                sitting.account.claim_nameless()
+            sitting.take_up(nameless=nameless)
 
     def submit(self, algorithm: Algorithm, designs: Population, names: list[str]) -> None:
         """Have designs evaluated for some outputs, without waiting. `collect` returns them."""
@@ -244,7 +246,7 @@ class DurableEvaluator(Evaluator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.1.0 had fewer options, and kept its counts among them.
         counts = {n: state.pop(n) for n in ("n_eval", "n_replayed", "n_failed") if n in state}
-        vars(self).update(vars(DurableEvaluator()) | {"tally": Tally(**counts)} | state)
+        self.__dict__.update(vars(DurableEvaluator()) | {"tally": Tally(**counts)} | state)
         self._runner = runner_for(self.executor, self.timeout)
 
 

@@ -56,7 +56,7 @@ class Sitting:
         self._runner, self._tally, self._policy, self._announce = runner, tally, policy, announce
         self._run = policy.run or (run_name(algorithm) if algorithm else "")
         self.writer = None if journal is None else Writer(journal, problem)
-        self.account = self.writer and Account(self.writer, self._run, algorithm)
+        self.account = Account(self.writer, self._run, algorithm) if self.writer else None
         self._dispatcher = self._new_dispatcher({})
         self._results: Iterator[tuple[Job, Outcome]] = iter(())
         self._ready: deque[Individual] = deque()
@@ -178,6 +178,14 @@ class Sitting:
             self._show(individual)
         return Recollection(own, others)
 
+    def take_up(self, *, nameless: bool) -> None:
+        """Charge the run's results that no search can use. `nameless` adopts a migrated run."""
+        if self.account is not None:
+            if nameless:
+                self.account.claim_nameless()
+            if not isinstance(self.algorithm, HybridAlgorithm):  # ours are charged by `recall`
+                self._charge(self.account.count_set_aside())
+
     def _is_own(self, record: Record) -> bool:
         return bool(self._run) and record.run == self._run
 
@@ -214,7 +222,6 @@ class Sitting:
         if not self._stand_ins and self._has_diverged(account, pop, names):
             unused = [r for r in account.usable() if self._is_own(r) and r.key not in writer.asked]
             self._stand_ins.extend(unused[tally.n_eval - account.n_paid :])
-            self._charge(account.n_paid - len(self._stand_ins))
         count = min(len(pop), len(self._stand_ins))
         for individual in pop[:count]:
             record = self._stand_ins.popleft()
@@ -227,8 +234,11 @@ class Sitting:
     def _new_dispatcher(self, kwargs: dict[str, Any]) -> Dispatcher:
         kwargs = kwargs or ({"algorithm": self.algorithm} if self.algorithm else {})
         task = Task(self.problem, kwargs if self.problem.requires_kwargs else {})
-        options = {"retries": self._policy.retries, "patience": self._policy.patience}
-        return Dispatcher(task, self._runner, self.writer, self._tally.health, **options)
+        parts, (retries, patience, *_) = (
+            (self._runner, self.writer, self._tally.health),
+            self._policy,
+        )
+        return Dispatcher(task, *parts, retries=retries, patience=patience)
 
     def _finish(self) -> None:
         """Wait for all jobs. Their individuals are filled in place, so none needs collecting."""

@@ -23,6 +23,8 @@ LEAST_SIZE = 1e-3
 PROOF = 2
 # The ties that disprove it if results are rounded, since noise too may round to the same.
 ROUNDED_DISPROOF = 3
+# Among given results the test is made at this rank: far from an optimum, yet no outlier.
+POOR_RANK = 0.9
 
 Noise: TypeAlias = bool | float | None
 """None to find out, a bool to say so, or the standard deviation of the objective."""
@@ -74,7 +76,7 @@ class NoiseTest:
     def propose(self, context: Context) -> Floats:
         """One design to evaluate as the step "noise test", or none."""
         space = context.space
-        if not self.open or (origin := self.origin or context.ledger.best()).failed:
+        if not self.open or (origin := self._origin(context)).failed:
             return np.empty((0, space.dim))
         self.origin, self.open = origin, False
         # Near the low end of many decades, a hair of the box would be a long way.
@@ -84,16 +86,21 @@ class NoiseTest:
         twins = origin.u + np.outer(HAIRS, moves)
         return twins[context.novel(twins)][:1]
 
+    def _origin(self, context: Context) -> Point:
+        """Given results may crowd at an optimum, where rounding errors would pass for noise."""
+        known = context.warm_start.known
+        worked = np.flatnonzero(np.isfinite(known.cv))
+        if len(worked) and not self.n_changes + self.n_ties:
+            poor = worked[np.argsort(known.F[worked, 0])[int(POOR_RANK * len(worked))]]
+            return context.ledger.points(np.array([poor]))[0]
+        return self.origin or context.ledger.best()
+
     def receive(self, context: Context, twin: Point) -> None:
         if self.origin is None or twin.failed:
             self.open = self.origin is not None
             return
-        # The first results show the spread. Later ones may all lie at an optimum.
-        rows = np.arange(len(context.ledger))
-        wide = with_all_outputs(
-            context.ledger.points(np.union1d(rows[:45], rows[-5:])), context.problem
-        )
-        outputs, pair = (np.array([*map(_outputs, some)]) for some in (wide, (twin, self.origin)))
+        recent = with_all_outputs(context.ledger.latest(50), context.problem)
+        outputs, pair = (np.array([*map(_outputs, some)]) for some in (recent, (twin, self.origin)))
         spreads, values = np.median(np.abs(outputs - pair[0]), axis=0), np.abs(pair[0])
         sizes = np.clip(values, LEAST_SIZE * spreads, spreads) + LEAST_SCATTER * values
         changed = bool((np.abs(pair[0] - pair[1]) > LEAST_SCATTER * sizes).any())

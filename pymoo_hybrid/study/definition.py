@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
 from .file.document import Section, read_document
-from .file.goals import read_constraints, read_objectives
+from .file.goals import Constraint, Objective, read_constraints, read_objectives
 from .file.known import Known, read_known
 from .file.measured import Measured, read_measured
 from .file.variables import read_variables
@@ -141,7 +141,7 @@ def _read_known(run: Section, problem: Problem) -> Known | None:
     if not isinstance(problem, StudyProblem) or problem.measured is not None:
         message = "A row cannot hold the outputs of a built-in model, or the curves of a fit."
         raise run.error(message, "known")
-    goals = [*problem.objectives, *problem.constraints]
+    goals: list[Objective | Constraint] = [*problem.objectives, *problem.constraints]
     units = problem.variables.units | {one.name: one.unit for one in goals if one.unit}
     return read_known(run, problem.variables, problem.output_names, units)
 

@@ -15,8 +15,10 @@ from ..evaluation import Journal, JournalError
 from .definition import JOURNAL
 from .models.notes import Notes
 
-_OUR_RECORDS = "evaluation", "feasible", "violation", "failure", "attempts", "seconds", "finished"
-_OUR_RECORDS += "imported", "set_aside"
+_OUR_RECORDS = (
+    *("evaluation", "feasible", "violation", "failure", "attempts", "seconds", "finished"),
+    *("imported", "set_aside"),
+)
 _FEWEST_RECORDS = 4  # a user may have deleted some
 _UNNAMED = re.compile(r"((?:x\d+,)+)F1?,")  # the headings for a problem that names nothing
 _DAKOTA_COUNTER = re.compile(r"%?(?:eval_id|iter_no|mcmc_id)")

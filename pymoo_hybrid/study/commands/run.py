@@ -127,8 +127,8 @@ def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
     )
     evaluator.run = run_name(algorithm, by_start=False)
     with evaluator, Progress(evaluator, study.notes.objectives, settings.budget):
-        if is_edited or settings.workers > 1:  # its first designs cannot show whose run it was
-            evaluator.adopt_earlier_run(algorithm)
+        # After an edit, or in other batches, the first designs cannot show whose run it was.
+        evaluator.take_up(algorithm, nameless=is_edited or settings.workers > 1)
         drive(algorithm, settings.budget)
     tally = evaluator.tally
     print(

@@ -40,7 +40,7 @@ def read_algorithm(
             own = kind._option_names() - set(Options.__annotations__)
             given.allow(*sorted(own), "stop_when_converged")
             fills_rounds = "batch_size" in own and not given.values.get("as_published")
-            defaults = {"batch_size": batch_size} if fills_rounds else {}
+            defaults: dict[str, Any] = {"batch_size": batch_size} if fills_rounds else {}
             algorithm = kind(sampling=start, **defaults | given.values)
         else:
             algorithm = kind(**_stock_options(kind, given, problem, start))
@@ -56,7 +56,7 @@ def drive(algorithm: Algorithm, budget: int) -> None:
         if isinstance(algorithm, HybridAlgorithm):
             algorithm.next()
             continue
-        designs, left = algorithm.ask(), budget - evaluator.n_eval
+        designs, left = algorithm.ask(), max(budget - evaluator.n_eval, 0)
         if designs is None:
             break
         evaluator.eval(algorithm.problem, designs[:left], algorithm=algorithm)

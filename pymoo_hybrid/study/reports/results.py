@@ -82,7 +82,7 @@ class Results:
             {name: np.ravel(value)[0] for name, value in one.items() if np.size(value) == 1}
             for one in given
         ]
-        goals = {one.name for one in [*self.objectives, *self.notes.constraints]}
+        goals = {one.name for one in self.objectives} | {one.name for one in self.notes.constraints}
         table = pd.DataFrame(rows)
         return table[
             [n for n in table if n not in goals and n != LONE and not n.endswith(EXTREMES)]
