@@ -1,4 +1,4 @@
-"""A run to be killed and resumed: `killed_run.py FOLDER WORKERS BUDGET SECONDS`.
+"""A run to be killed and resumed: `killed_run.py FOLDER WORKERS BUDGET SECONDS [asynchronous]`.
 
 The model logs each call as it starts and ends, so that the journal can be checked against the log.
 """
@@ -31,6 +31,8 @@ class Logged(ElementwiseProblem):
 
 if __name__ == "__main__":
     folder, workers, budget = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3])
-    evaluator = DurableEvaluator(journal=folder / "run.journal", executor=workers or None)
+    evaluator = DurableEvaluator(
+        journal=folder / "run.journal", executor=workers or None, asynchronous=len(sys.argv) > 5
+    )
     problem = Logged(folder, float(sys.argv[4]))
     print(minimize(problem, MOHO(), ("n_eval", budget), seed=1, evaluator=evaluator).F.tolist())

@@ -11,8 +11,6 @@ from ..file.document import Section
 from ..file.variables import StudyVariables
 from .notes import READER
 
-# Other files that a command names may be logs, which each run changes.
-_SCRIPTS = ".py", ".sh", ".m", ".jl", ".R", ".pl", ".tcl"
 _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "json": (FromJSON, (str, list), ()),
     "column": (FromTable, (str, int), ("after", "block")),
@@ -61,10 +59,7 @@ def parts_of(model: ExternalModel) -> dict[str, str]:
     """A digest of each part, by the words for it. The program itself may be moved or rebuilt."""
     fingerprint, installed = model.fingerprint, model.fingerprint_parts
     parts = {name: fingerprint[name] for name in ("command", "templates", "files")}
-    arguments = (Path(argument.text) for argument in model.inputs.arguments)
-    scripts = [path for path in arguments if path.is_absolute() and path.suffix in _SCRIPTS]
-    contents = [path.read_bytes() for path in scripts if path.is_file()]
-    parts["script"] = [installed.get("script contents"), *contents]
+    parts["script"] = installed.get("script contents")
     parts |= {READER + name: reader for name, reader in fingerprint["outputs"]}
     return {name: fingerprint_digest(part) for name, part in parts.items()}
 
