@@ -119,7 +119,7 @@ def time_to_target(problem: str, mode: str, workers: int, seed: int) -> dict[str
 
 
 def sooner(bench: Bench) -> None:
-    axes = {"problem": REGIMES["batches"].problems, "seed": bench.seeds(5)}
+    axes = {"problem": REGIMES["batches"].problems, "seed": bench.seeds(3)}
     alone = bench.run(time_to_target, mode=[*MODES][:1], workers=[1], **axes)
     shared = bench.run(time_to_target, mode=MODES, workers=[WORKERS], **axes)
     runs = pd.concat([alone.assign(mode="One worker"), shared])

@@ -194,13 +194,16 @@ class ExternalProblem(Problem):
 
     def _evaluate_one(self, x: Any) -> dict[str, Any]:
         try:
-            return {**self.model.run(self._variables.values(x), then=self._score), "failure": ""}
+            return self.model.run(
+                self._variables.values(x),
+                then=lambda given: self._score(given) | {"model_outputs": given, "failure": ""},
+            )
         except RunFailed as failure:
             sizes = {"F": self.n_obj, "G": self.n_ieq_constr}
             if self.measurements is not None:
                 sizes["R"] = self.measurements.size
             row = {name: np.full(size, np.nan) for name, size in sizes.items()}
-            return row | {"failure": str(failure)}
+            return row | {"model_outputs": {}, "failure": str(failure)}
 
     def _score(self, outputs: dict[str, Any]) -> dict[str, Any]:
         G = [limit.excess(outputs[name]) for name, limit in self._limits.items()]
