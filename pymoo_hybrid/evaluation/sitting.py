@@ -265,6 +265,8 @@ class Sitting:
         if job.is_repeat:
             self._tally.n_failed -= len(job.individuals)
             self._tally.is_revised |= bool(job.individuals)
+        if not job.individuals:
+            self._show(None)
         self._deliver(job, outcome.outputs, outcome.failure)
 
     def _deliver(self, job: Job, outputs: dict[str, Any], failure: str) -> None:
@@ -276,6 +278,6 @@ class Sitting:
         if not job.is_repeat:
             self._ready.extend(job.individuals)
 
-    def _show(self, individual: Individual) -> None:
+    def _show(self, individual: Individual | None) -> None:
         self._tally.latest = individual
         self._announce()

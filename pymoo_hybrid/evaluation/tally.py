@@ -21,7 +21,7 @@ class Tally:
     Attributes
     ----------
     n_new : the results that the model gave in this run, repeats of failures included.
-    latest : the latest result.
+    latest : the latest result, or None while recorded failures are being repeated.
     is_revised : whether results that the algorithm has had as failures were replaced since.
     has_shared : whether the algorithm has had the journal's imported and sampled results.
     """

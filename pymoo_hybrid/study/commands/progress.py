@@ -27,7 +27,7 @@ class Progress:
         self._evaluator, self._objectives, self._total = evaluator, objectives, total
         self._best: Any = None
         self._began, self._printed = time.monotonic(), -np.inf
-        self._bar = None
+        self._n_new, self._bar = 0, None
         if sys.stderr.isatty():
             layout = "{percentage:3.0f}%|{bar:12}| {desc}"
             self._bar = _Bar(total=total, bar_format=layout, dynamic_ncols=True, miniters=0)
@@ -53,13 +53,14 @@ class Progress:
         evaluator, now = self._evaluator, time.monotonic()
         if (result := evaluator.tally.latest) is not None and result.feas:
             self._best = result.F if self._best is None else np.minimum(self._best, result.F)
-        if not evaluator.tally.n_new:
+        is_new, self._n_new = evaluator.tally.n_new > self._n_new, evaluator.tally.n_new
+        if not self._n_new:
             self._began = now  # replaying says nothing of the model's speed
         busy = min(evaluator.n_running + 1, evaluator.n_workers)
         if self._bar is not None:
             self._bar.set_description_str(self._line(busy), refresh=False)
             self._bar.update(self._n_done - self._bar.n)
-        elif evaluator.tally.n_new and now - self._printed >= _SECONDS_BETWEEN_LINES:
+        elif is_new and now - self._printed >= _SECONDS_BETWEEN_LINES:
             self._printed = now
             print(self._line(busy), file=sys.stderr, flush=True)
 
@@ -75,6 +76,8 @@ class Progress:
         return ", ".join(parts)
 
     def _describe_best(self) -> str:
+        if self._evaluator.tally.latest is None:
+            return "repeating failures"
         if self._best is None:
             return "none feasible yet"
         names = ["F"] if len(self._best) == 1 else [f"F{i + 1}" for i in range(len(self._best))]
