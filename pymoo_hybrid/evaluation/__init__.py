@@ -1,7 +1,9 @@
 """Evaluations that outlive the run: the journal, workers and failures."""
 
-from .evaluator import DurableEvaluator, EvaluationError
+from .cluster.queue import job_queue
+from .errors import EvaluationError
+from .evaluator import DurableEvaluator
 from .journal import Journal
 from .storage import JournalError
 
-__all__ = ["DurableEvaluator", "EvaluationError", "Journal", "JournalError"]
+__all__ = ["DurableEvaluator", "EvaluationError", "Journal", "JournalError", "job_queue"]

@@ -204,7 +204,7 @@ class OneWorker(Executor):
 @pytest.mark.parametrize("retries", [0, 1])
 def test_only_the_design_that_kills_its_worker_fails(retries, monkeypatch):
     cluster = OneWorker()
-    monkeypatch.setattr("pymoo_hybrid.evaluation.runners.wait", cluster.wait)
+    monkeypatch.setattr("pymoo_hybrid.evaluation.on_executor.wait", cluster.wait)
     found = evaluate(
         lambda x: sys.exit() if x[0] in (1, 4) else x[0], executor=cluster, retries=retries
     )

@@ -1,0 +1,1 @@
+"""Evaluations on Dask: its runner, its workers and the jobs that hold them."""

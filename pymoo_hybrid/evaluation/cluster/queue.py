@@ -1,0 +1,116 @@
+"""Dask workers in the jobs of a batch queue."""
+
+import math
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...core.checks import check_count
+from ..errors import EvaluationError
+from .walltime import seconds_of
+
+KINDS = {"slurm": "SLURMCluster", "pbs": "PBSCluster", "lsf": "LSFCluster", "sge": "SGECluster"}
+NEEDS_EXTRA = 'Clusters need Dask and dask-jobqueue: pip install "pymoo-hybrid[dask]"'
+_MOST_MARGIN_SECONDS = 300
+_PRIVATE_PORT = "127.0.0.1:0"  # Dask serves HTTP even without a dashboard
+
+
+@contextmanager
+def job_queue(kind: str | type, *, workers: int, **options: Any) -> Iterator[Any]:
+    """Keep workers on a batch queue, replacing each job before its wall time.
+
+    The jobs are cancelled when the `with` block ends, in whatever way.
+
+    Parameters
+    ----------
+    kind : {"slurm", "pbs", "lsf", "sge"} or a cluster class of dask-jobqueue
+        The queue.
+    workers : int
+        How many evaluations are to run at once.
+    **options
+        Those of dask-jobqueue's cluster, such as `memory`, `walltime` and `queue`. A job has
+        `cores` (1) and makes `processes` (1) evaluations at a time.
+
+    Yields
+    ------
+    distributed.Client
+        The `executor` for a `DurableEvaluator`.
+
+    Raises
+    ------
+    EvaluationError
+        If the queue's command is missing, or it refuses a job.
+    """
+    check_count("workers", workers, 1)
+    cluster_class = cluster_class_of(kind)
+    options = completed(cluster_class, options)
+    for command in filter(None, [cluster_class.job_cls.submit_command]):
+        if shutil.which(program := command.split()[0]) is None:
+            raise EvaluationError(
+                f"There is no {program} on the PATH to submit jobs with. Run this on a machine "
+                "of the cluster that has it."
+            )
+    from .client import connected
+    from .jobs import Jobs
+
+    try:
+        cluster = cluster_class(**options)
+    except RuntimeError as error:
+        raise EvaluationError(f"The Dask scheduler did not start. {error}") from error
+    with cluster, connected(cluster) as client:
+        client.jobs = jobs = Jobs(cluster, math.ceil(workers / options["processes"]))
+        try:
+            cluster.sync(jobs.submit)
+            yield client
+        finally:
+            cluster.sync(jobs.cancel)
+
+
+def cluster_class_of(kind: str | type) -> Any:
+    if isinstance(kind, type):
+        return kind
+    if kind not in KINDS:
+        raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}.")
+    try:
+        import dask_jobqueue
+    except ImportError as error:
+        raise ImportError(NEEDS_EXTRA) from error
+    return getattr(dask_jobqueue, KINDS[kind])
+
+
+def completed(cluster_class: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """The user's options, with those that make workers take one call at a time and retire."""
+    import dask
+
+    kind = cluster_class.job_cls.config_name
+
+    def setting(key: str, default: Any = None) -> Any:
+        place = f"jobqueue.{options.get('config_name', kind)}.{key}"
+        return options[key] if key in options else dask.config.get(place, None) or default
+
+    if "n_workers" in options:
+        raise ValueError("Give the number of evaluations at once as workers, not n_workers.")
+    processes = setting("processes", 1)
+    check_count("processes", processes, 1)
+    check_count("cores", cores := setting("cores", processes), processes)
+    seconds = seconds_of(setting("walltime"), kind)
+    # The margin is for the job's start, before the worker's clock runs.
+    lifetime = seconds - min(_MOST_MARGIN_SECONDS, seconds / 10)
+    ours = ["--lifetime", f"{lifetime:.1f}s", "--nthreads", "1"]
+    ours += ["--no-dashboard", "--dashboard-address", _PRIVATE_PORT]
+    scheduler = dict(setting("scheduler_options", {}))
+    scheduler.setdefault("dashboard", "dashboard_address" in scheduler)
+    scheduler.setdefault("dashboard_address", _PRIVATE_PORT)
+    logs = setting("log_directory")
+    return options | {
+        "cores": cores,
+        "processes": processes,
+        # A nanny restarts a worker's clock, and sets OMP_NUM_THREADS to 1.
+        "nanny": options.get("nanny", processes > 1),
+        "worker_extra_args": [*ours, *setting("worker_extra_args", [])],  # the last one counts
+        "scheduler_options": scheduler,
+        "log_directory": logs and os.fspath(Path(logs).expanduser().absolute()),
+    }
