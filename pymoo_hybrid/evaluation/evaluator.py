@@ -17,6 +17,7 @@ from pymoo.core.problem import Problem
 
 from ..core.checks import check_count, check_range
 from ..tables.wording import counted
+from .errors import EvaluationError
 from .journal import all_finite
 from .randomness import entropy
 from .runners import Queue, Runner, runner_for
@@ -24,10 +25,6 @@ from .task import Call, Outcome, Task
 from .writer import Writer, key_of
 
 _FAILURES_TO_STOP = 10
-
-
-class EvaluationError(Exception):
-    """The first evaluations of a run all failed."""
 
 
 class DurableEvaluator(Evaluator):

@@ -63,6 +63,10 @@ class Processes:
         self._workers: list[_Worker] = []
         self._must_fork = False
 
+    @property
+    def workers(self) -> int:
+        return self._count
+
     def run(
         self, task: Work[Item_contra, Result_co], queue: deque[tuple[int, Item_contra]]
     ) -> Generator[tuple[int, Result_co], None, None]:

@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 
 from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
+from .file.cluster import Cluster, read_cluster
 from .file.document import Section, read_document
 from .file.goals import read_constraints, read_objectives
 from .file.measured import Measured, read_measured
@@ -44,18 +45,21 @@ class Study:
     algorithm: Algorithm
     notes: Notes
     settings: Settings
+    cluster: Cluster | None = None
 
     @property
     def journal(self) -> Path:
         return self.settings.output / JOURNAL
 
-    def evaluator(self, journal: Path | None, *, parallel: bool = False) -> DurableEvaluator:
+    def evaluator(
+        self, journal: Path | None, *, parallel: bool = False, client: Any = None
+    ) -> DurableEvaluator:
         settings = self.settings
         # A program's own timeout is the better one, since it keeps the run's folder.
         timed = getattr(getattr(self.problem, "model", None), "timeout", None) is not None
         return DurableEvaluator(
             journal=journal,
-            executor=settings.workers if parallel and settings.workers > 1 else None,
+            executor=client or (settings.workers if parallel and settings.workers > 1 else None),
             retries=settings.retries,
             timeout=None if timed else settings.timeout,
         )
@@ -65,6 +69,7 @@ def load_study(path: Path) -> Study:
     """Read and check a study."""
     top = _read_top(path)
     settings = _read_settings(top)
+    cluster = read_cluster(top.section("cluster"), settings.workers) if "cluster" in top else None
     measured = read_measured(top.section("measured")) if "measured" in top else None
     model = top.section("model")
     model.allow(*_MODEL_KINDS, *_MODEL_KEYS)
@@ -84,7 +89,7 @@ def load_study(path: Path) -> Study:
     algorithm = read_algorithm(
         top.section("algorithm"), problem, start=start, budget=settings.budget, seed=settings.seed
     )
-    return Study(problem, algorithm, notes, settings)
+    return Study(problem, algorithm, notes, settings, cluster)
 
 
 def journal_of(path: Path) -> Path:
@@ -97,7 +102,7 @@ def _read_top(path: Path) -> Section:
     if (version := top.count("version", 1, default=1)) > VERSION:
         message = f"This release reads studies up to version {VERSION}, not {version}."
         raise top.error(f"{message} Upgrade pymoo-hybrid.", "version")
-    top.allow("version", "title", *_OWN_PROBLEM, "measured", "model", "algorithm", "run")
+    top.allow("version", "title", *_OWN_PROBLEM, "measured", "model", "algorithm", "run", "cluster")
     return top
 
 

@@ -4,6 +4,7 @@ import shlex
 import sys
 import time
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -135,7 +136,8 @@ def _search(study: Study) -> None:
     study.settings.output.mkdir(parents=True, exist_ok=True)
     pause = 0.1 if sys.stderr.isatty() else 30  # a batch job's log should stay short
     with (
-        study.evaluator(study.journal, parallel=True) as evaluator,
+        study.cluster.connect(study.settings.output) if study.cluster else nullcontext() as client,
+        study.evaluator(study.journal, parallel=True, client=client) as evaluator,
         _Bar(total=budget, unit="eval", mininterval=pause, maxinterval=60, miniters=1) as bar,
     ):
 
