@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from dask_jobqueue.local import LocalCluster as LocalQueue
 from distributed import Client, LocalCluster, get_worker
 from pymoo.core.population import Population
 from pymoo.problems.functional import FunctionalProblem
 
 from pymoo_hybrid.evaluation import DurableEvaluator, EvaluationError, Journal, job_queue
 from pymoo_hybrid.evaluation.cluster import runner as dask_runner
+from pymoo_hybrid.evaluation.cluster.queue import cluster_class_of
 from pymoo_hybrid.evaluation.runners import runner_for
 from pymoo_hybrid.evaluation.task import Task
 
@@ -195,6 +195,9 @@ def test_jobs_retire_and_are_replaced_until_a_call_is_too_long(path, tmp_path, m
 
     def on_worker(*arguments, **options):
         return client.submit(leave, *arguments, pure=False, **options).result()
+
+    cluster_class_of("slurm")  # a plain import of dask-jobqueue would take pytest's Ctrl-C away
+    from dask_jobqueue.local import LocalCluster as LocalQueue
 
     local = {"scheduler_options": {"host": HOST}, "worker_extra_args": ["--host", HOST]}
     with job_queue(LocalQueue, workers=1, memory="2GB", walltime="01:00:00", **local) as client:

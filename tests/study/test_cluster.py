@@ -1,6 +1,7 @@
 """The [cluster] table, on a mock of Slurm's commands."""
 
 import os
+import signal
 import sys
 import time
 from pathlib import Path
@@ -111,20 +112,29 @@ def test_a_missing_extra_names_its_command(module, table, monkeypatch):
         read(table)
 
 
+def test_ctrl_c_still_interrupts_once_the_table_is_read(monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("dask_jobqueue")]:
+        monkeypatch.delitem(sys.modules, name)
+    before = signal.getsignal(signal.SIGINT)
+    read(SLURM)
+    assert signal.getsignal(signal.SIGINT) is before
+
+
 def test_each_queue_has_its_own_reading_of_a_wall_time():
     assert [seconds_of("12:30", kind) for kind in ("slurm", "pbs", "lsf")] == [750, 750, 45000]
     assert [seconds_of("90", kind) for kind in ("slurm", "pbs", "sge")] == [5400, 90, 90]
     assert seconds_of("1-12:30", "slurm") == 36.5 * 3600
 
 
-@pytest.mark.parametrize(("more", "count"), [("cores = 4", 3), ("cores = 4\nprocesses = 2", 2)])
-def test_jobs_are_submitted_for_the_workers_and_cancelled_on_ctrl_c(more, count):
+@pytest.mark.parametrize(("more", "each", "count"), [("", 1, 3), ("processes = 2", 2, 2)])
+def test_jobs_are_submitted_for_the_workers_and_cancelled_on_ctrl_c(more, each, count):
+    more += "\ncores = 4"
     with pytest.raises(KeyboardInterrupt), read(SLURM + more, 3).connect(Path("my results")):
         raise KeyboardInterrupt
     assert sorted(Path("cancelled").read_text().split()) == [str(n + 1) for n in range(count)]
     script = Path("job1.sh").read_text()
     assert "--cpus-per-task=4" in script
-    assert "--lifetime 6900.0s --nthreads 1 --no-dashboard" in script
+    assert f"--lifetime 6900.0s --nthreads {each} --no-dashboard" in script
     assert f'#SBATCH -e "{Path.cwd()}/my results/job-logs/' in script
 
 

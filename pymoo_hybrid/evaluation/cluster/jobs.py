@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import time
 import warnings
 from contextlib import suppress
 from itertools import count
@@ -12,12 +13,13 @@ from distributed import SchedulerPlugin
 from ..errors import EvaluationError
 
 _COMMAND_SECONDS = 120.0
+_PARTING_SECONDS = 5.0
 _RETRY_SECONDS = 30.0
 _REFUSALS_TO_STOP = 5
 
 
 class Jobs(SchedulerPlugin):
-    """Submits a job for each whose workers have left. It lives in the scheduler's event loop.
+    """Submits a job for each whose worker has left. It lives in the scheduler's event loop.
 
     Dask's `scale` replaces no job. Its `adapt` gives idle workers up, which then queue again,
     and both only log a refused submission.
@@ -34,7 +36,8 @@ class Jobs(SchedulerPlugin):
         self._logs = cluster.new_spec["options"].get("log_directory")
         self._names = (f"job{number}" for number in count(1))
         self._jobs: dict[str, Any] = {}
-        self._workers: dict[str, set[str]] = {}  # addresses, for the jobs that have begun
+        self._job_at: dict[str, str] = {}  # by its worker's address
+        self._spent: set[str] = set()
         self._changed, self._submitting = asyncio.Event(), asyncio.Lock()
         self._keeper: asyncio.Task[None] | None = None
         self._closed = False
@@ -59,14 +62,16 @@ class Jobs(SchedulerPlugin):
             await asyncio.gather(*map(self._cancel, list(self._jobs)))
         if self._keeper is not None:
             self._keeper.cancel()
+        # A scheduler that closes on connected workers logs a traceback for each.
+        deadline = time.monotonic() + _PARTING_SECONDS
+        while self._cluster.scheduler.workers and time.monotonic() < deadline:
+            await asyncio.sleep(0.05)
 
     def add_worker(self, scheduler: Any, worker: str) -> None:
-        name = str(scheduler.workers[worker].name).partition("-")[0]  # job3-1 is of job3
-        self._workers.setdefault(name, set()).add(worker)
+        self._job_at[worker] = scheduler.workers[worker].name
 
     def remove_worker(self, scheduler: Any, worker: str, **details: Any) -> None:
-        for addresses in self._workers.values():
-            addresses.discard(worker)
+        self._spent.add(self._job_at.pop(worker, ""))
         self._changed.set()
 
     async def _keep(self) -> None:
@@ -88,7 +93,7 @@ class Jobs(SchedulerPlugin):
 
     async def _fill(self) -> None:
         async with self._submitting:
-            for name in [name for name in self._jobs if self._workers.get(name) == set()]:
+            for name in self._spent.intersection(self._jobs):
                 await self._cancel(name)
             while len(self._jobs) < self._wanted and not self._closed:
                 await self._submit(next(self._names))
@@ -109,4 +114,4 @@ class Jobs(SchedulerPlugin):
     async def _cancel(self, name: str) -> None:
         with suppress(OSError):  # it is gone, or ends when it finds no scheduler
             await asyncio.wait_for(self._jobs.pop(name).close(), _COMMAND_SECONDS)
-        self._workers.pop(name, None)
+        self._spent.discard(name)

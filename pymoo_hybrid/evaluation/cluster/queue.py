@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -46,7 +47,7 @@ def job_queue(kind: str | type, *, workers: int, **options: Any) -> Iterator[Any
     """
     check_count("workers", workers, 1)
     cluster_class = cluster_class_of(kind)
-    options = completed(cluster_class, options)
+    options, calls_per_job = completed(cluster_class, options)
     for command in filter(None, [cluster_class.job_cls.submit_command]):
         if shutil.which(program := command.split()[0]) is None:
             raise EvaluationError(
@@ -61,7 +62,7 @@ def job_queue(kind: str | type, *, workers: int, **options: Any) -> Iterator[Any
     except RuntimeError as error:
         raise EvaluationError(f"The Dask scheduler did not start. {error}") from error
     with cluster, connected(cluster) as client:
-        client.jobs = jobs = Jobs(cluster, math.ceil(workers / options["processes"]))
+        client.jobs = jobs = Jobs(cluster, math.ceil(workers / calls_per_job))
         try:
             cluster.sync(jobs.submit)
             yield client
@@ -74,15 +75,18 @@ def cluster_class_of(kind: str | type) -> Any:
         return kind
     if kind not in KINDS:
         raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}.")
+    on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         import dask_jobqueue
     except ImportError as error:
         raise ImportError(NEEDS_EXTRA) from error
+    if signal.getsignal(signal.SIGINT) is not on_interrupt:
+        signal.signal(signal.SIGINT, on_interrupt)  # the import makes Ctrl-C a silent success
     return getattr(dask_jobqueue, KINDS[kind])
 
 
-def completed(cluster_class: Any, options: dict[str, Any]) -> dict[str, Any]:
-    """The user's options, with those that make workers take one call at a time and retire."""
+def completed(cluster_class: Any, options: dict[str, Any]) -> tuple[dict[str, Any], int]:
+    """The options for jobs that retire in time, and how many calls each makes at once."""
     import dask
 
     kind = cluster_class.job_cls.config_name
@@ -99,18 +103,20 @@ def completed(cluster_class: Any, options: dict[str, Any]) -> dict[str, Any]:
     seconds = seconds_of(setting("walltime"), kind)
     # The margin is for the job's start, before the worker's clock runs.
     lifetime = seconds - min(_MOST_MARGIN_SECONDS, seconds / 10)
-    ours = ["--lifetime", f"{lifetime:.1f}s", "--nthreads", "1"]
+    # Each call gets a process of its own, so a job needs only one worker, with a thread for each.
+    ours = ["--lifetime", f"{lifetime:.1f}s", "--nthreads", str(processes)]
     ours += ["--no-dashboard", "--dashboard-address", _PRIVATE_PORT]
     scheduler = dict(setting("scheduler_options", {}))
     scheduler.setdefault("dashboard", "dashboard_address" in scheduler)
     scheduler.setdefault("dashboard_address", _PRIVATE_PORT)
     logs = setting("log_directory")
-    return options | {
+    options = options | {
         "cores": cores,
-        "processes": processes,
+        "processes": 1,
         # A nanny restarts a worker's clock, and sets OMP_NUM_THREADS to 1.
-        "nanny": options.get("nanny", processes > 1),
+        "nanny": options.get("nanny", False),
         "worker_extra_args": [*ours, *setting("worker_extra_args", [])],  # the last one counts
         "scheduler_options": scheduler,
         "log_directory": logs and os.fspath(Path(logs).expanduser().absolute()),
     }
+    return options, processes

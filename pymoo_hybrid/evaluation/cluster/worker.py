@@ -5,13 +5,14 @@ import math
 import os
 import time
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from platform import node
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import psutil
 from distributed import Reschedule, Status, get_worker
+from distributed.threadpoolexecutor import ThreadPoolExecutor
 
 from ..on_executor import evaluate
 from ..task import Call, Outcome, Task
@@ -60,13 +61,13 @@ def _within_lifetime(
         worker.loop.add_callback(_retire, worker)
         raise Reschedule
     # The child's own timeout leaves out its start, so the time is kept here.
-    began, helper = time.monotonic(), ThreadPoolExecutor(1)
+    helper = ThreadPoolExecutor(1)  # Dask's, whose threads do not keep a closed worker alive
     running = helper.submit(evaluate, payload, call, min(timeout, left + 1))
     helper.shutdown(wait=False)
-    finished = wait([running], left).done
-    durations.append(time.monotonic() - began)
-    if finished:
+    if wait([running], left).done:
+        durations.append(running.result().seconds)
         return running.result()
+    durations.append(left)
     worker.loop.add_callback(_retire, worker)
     return CutOff(left, left / worker.lifetime, fresh)
 
