@@ -14,12 +14,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from distributed import Client, LocalCluster, get_worker
+from distributed import Client, LocalCluster
 from pymoo.core.population import Population
 from pymoo.problems.functional import FunctionalProblem
 
 from pymoo_hybrid.evaluation import DurableEvaluator, EvaluationError, Journal, job_queue
 from pymoo_hybrid.evaluation.cluster import runner as dask_runner
+from pymoo_hybrid.evaluation.cluster import worker as dask_worker
 from pymoo_hybrid.evaluation.cluster.queue import cluster_class_of
 from pymoo_hybrid.evaluation.runners import runner_for
 from pymoo_hybrid.evaluation.task import Task
@@ -120,7 +121,7 @@ def test_a_lost_scheduler_leaves_the_journal_whole(blow, path, tmp_path, monkeyp
             local = dict(host="{HOST}", dashboard=False, dashboard_address="{HOST}:0")
             async with distributed.Scheduler(port=0, **local) as scheduler:
                 async with distributed.Worker(scheduler.address, nthreads=2, **local):
-                    import pymoo_hybrid.evaluation.cluster.worker
+                    import pymoo_hybrid.evaluation.cluster.worker  # or this would be a silence
                     print(scheduler.address, flush=True)
                     await scheduler.finished()
         asyncio.run(serve())"""
@@ -167,61 +168,64 @@ def test_each_spell_without_workers_is_told_once(client, monkeypatch):
             assert spells() == spell
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="dask-jobqueue's local cluster needs POSIX")
-def test_jobs_retire_and_are_replaced_until_a_call_is_too_long(path, tmp_path, monkeypatch):
+def leave_time(worker, seconds):
     """Lifetimes are moved by hand, so that nothing depends on the machine's speed."""
-    monkeypatch.setattr(dask_runner, "_FRESH_TRIES", 1)
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
-    log, hang = tmp_path / "calls", tmp_path / "hang"
+    age = time.time() - psutil.Process().create_time() + seconds
+    worker.lifetime = min(age + 30, age / 0.9)
+
+
+def answers(client, model, *values):
+    """As if asked from another process, since only then does a worker mind its lifetime."""
+    task = Task(problem_of(model))
+    queue = deque((x, call._replace(process=("other", 0))) for x, call in calls(task, *values))
+    return runner_for(client, None).run(task, queue)
+
+
+@pytest.mark.parametrize("seconds", [-1, 0.3], ids=["not begun", "cut off"])
+def test_a_call_that_a_worker_has_no_time_for_goes_to_the_next(client, seconds, monkeypatch):
+    monkeypatch.setattr(dask_worker, "_STARTUP_SECONDS", 0)
+    (old,), here = client.cluster.workers.values(), os.getpid()
 
     def model(x):
-        if hang.exists():
-            hang.unlink()
-            time.sleep(600)
-        with log.open("a") as file:
-            file.write(f"{x:g} ")
+        time.sleep(600 * (os.getpid() != here))  # only a worker with a lifetime starts a child
         return x
 
-    def leave(seconds, *, forget=False):
-        from pymoo_hybrid.evaluation.cluster import worker
+    leave_time(old, seconds)
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(list, answers(client, model, 7))
+        try:
+            until(lambda: old.status.name == "closed")
+        finally:
+            client.cluster.scale(2)
+        ((_, outcome),) = running.result()
+    assert (outcome.failure, outcome.outputs["F"].tolist()) == ("", [7])
 
-        get_worker().lifetime = time.time() - psutil.Process().create_time() + seconds
-        worker._STARTUP_SECONDS = 600
-        get_worker().lifetime += min(worker._HANDOVER_SECONDS, get_worker().lifetime / 9)
-        for durations in worker._durations.values():
-            durations.clear()
-            durations.extend([] if forget else [0.0])
-        return os.getpid()
 
-    def on_worker(*arguments, **options):
-        return client.submit(leave, *arguments, pure=False, **options).result()
+def test_a_call_that_outlasts_a_new_worker_stops_the_run(client, monkeypatch):
+    monkeypatch.setattr(dask_worker, "_STARTUP_SECONDS", np.inf)
+    monkeypatch.setattr(dask_runner, "_FRESH_TRIES", 1)
+    leave_time(*client.cluster.workers.values(), 0.3)
+    with pytest.raises(EvaluationError, match="longer than the wall time allows"):
+        next(answers(client, time.sleep, 100))
 
+
+@pytest.mark.skipif(sys.platform == "win32", reason="dask-jobqueue's local cluster needs POSIX")
+def test_a_job_that_retires_is_replaced(path, monkeypatch):
     cluster_class_of("slurm")  # a plain import of dask-jobqueue would take pytest's Ctrl-C away
     from dask_jobqueue.local import LocalCluster as LocalQueue
 
+    def lifetimes():
+        return list(
+            client.run(lambda dask_worker: (dask_worker.name, dask_worker.lifetime)).values()
+        )
+
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
     local = {"scheduler_options": {"host": HOST}, "worker_extra_args": ["--host", HOST]}
     with job_queue(LocalQueue, workers=1, memory="2GB", walltime="01:00:00", **local) as client:
-        evaluator, problem = DurableEvaluator(journal=path, executor=client), problem_of(model)
-        evaluator.eval(problem, designs(1))
-        assert list(client.run(lambda dask_worker: dask_worker.lifetime).values()) == [3300]
-
-        first = on_worker(0.001)  # too little to begin a call
-        evaluator.eval(problem, designs(2, 3))
-        assert sorted(log.read_text().split()) == ["1", "2", "3"]
-
-        hang.touch()
-        evaluator.close()
-        evaluator = DurableEvaluator(journal=path, executor=client)  # which expects nothing
-        second = on_worker(2)  # enough to begin a call, which is cut off and made again
-        evaluator.eval(problem, designs(4))
-        assert not hang.exists()
-
-        hang.touch()
-        third = on_worker(0.5, forget=True)
-        with pytest.raises(EvaluationError, match="longer than the wall time allows"):
-            evaluator.eval(problem, designs(5))
-    assert len({first, second, third}) == 3
-    table = Journal(path).table().sort_values("x0")
-    assert table[["F", "failure", "attempts"]].to_numpy().tolist() == [
-        [x, "", 1] for x in (1, 2, 3, 4)
-    ]
+        assert lifetimes() == [("job1", 3300)]
+        client.retire_workers(list(client.nthreads()))
+        with DurableEvaluator(journal=path, executor=client) as evaluator:
+            evaluator.eval(problem_of(lambda x: os._exit(3) if x == 2 else x), designs(1, 2, 3))
+        assert lifetimes() == [("job2", 3300)]  # which the model's crash has spared
+    failures = Journal(path).table().sort_values("x0")["failure"].tolist()
+    assert failures == ["", "The worker process died (exit code 3).", ""]

@@ -1,10 +1,12 @@
 """The Dask client that a study or `job_queue` hands to an evaluator."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import Client
+from distributed.utils import silence_logging_cmgr
 
 from ..errors import EvaluationError
 from .jobs import Jobs
@@ -28,5 +30,6 @@ def connected(scheduler: Any) -> Iterator[ClusterClient]:
     try:
         yield client
     finally:
-        with suppress(OSError):  # a lost scheduler takes no leave
+        # With its scheduler lost, a client logs a traceback that would bury our error.
+        with suppress(OSError), silence_logging_cmgr(logging.CRITICAL):
             client.close(timeout=_CLOSING_SECONDS)

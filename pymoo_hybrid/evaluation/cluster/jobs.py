@@ -64,7 +64,8 @@ class Jobs(SchedulerPlugin):
             self._keeper.cancel()
         # A scheduler that closes on connected workers logs a traceback for each.
         deadline = time.monotonic() + _PARTING_SECONDS
-        while self._cluster.scheduler.workers and time.monotonic() < deadline:
+        streams = self._cluster.scheduler._comms.values()  # which outlast a retired worker's entry
+        while "register-worker" in streams and time.monotonic() < deadline:
             await asyncio.sleep(0.05)
 
     def add_worker(self, scheduler: Any, worker: str) -> None:
