@@ -1,5 +1,7 @@
 """From a study file to all that a run needs, checked before any evaluation."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ from pymoo.core.problem import Problem
 
 from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
+from .file.cluster import Cluster, read_cluster
 from .file.document import Section, read_document
 from .file.goals import Constraint, Objective, read_constraints, read_objectives
 from .file.known import Known, read_known
@@ -49,6 +52,7 @@ class Study:
     notes: Notes
     settings: Settings
     known: Known | None
+    cluster: Cluster | None
 
     @property
     def journal(self) -> Path:
@@ -66,11 +70,23 @@ class Study:
             **options,
         )
 
+    @contextmanager
+    def workers(self, run: str, **options: Any) -> Iterator[DurableEvaluator]:
+        """An evaluator on the study's journal and workers, which pays from a run's budget."""
+        settings = self.settings
+        with self.cluster.connect(settings.output) if self.cluster else nullcontext() as client:
+            executor = client or (settings.workers if settings.workers > 1 else None)
+            options |= {"executor": executor, "patience": settings.patience}
+            with self.evaluator(self.journal, **options) as evaluator:
+                evaluator.run = run
+                yield evaluator
+
 
 def load_study(path: Path) -> Study:
     """Read and check a study."""
     top = _read_top(path)
     settings = _read_settings(top)
+    cluster = read_cluster(top.section("cluster"), settings.workers) if "cluster" in top else None
     measured = read_measured(top.section("measured")) if "measured" in top else None
     model = top.section("model")
     model.allow(*_MODEL_KINDS, *_MODEL_KEYS)
@@ -95,7 +111,8 @@ def load_study(path: Path) -> Study:
         seed=settings.seed,
         batch_size=1 if settings.asynchronous else settings.workers,
     )
-    return Study(problem, algorithm, notes, settings, _read_known(top.section("run"), problem))
+    known = _read_known(top.section("run"), problem)
+    return Study(problem, algorithm, notes, settings, known, cluster)
 
 
 def journal_of(path: Path) -> Path:
@@ -108,7 +125,7 @@ def _read_top(path: Path) -> Section:
     if (version := top.count("version", 1, default=1)) > VERSION:
         message = f"This release reads studies up to version {VERSION}, not {version}."
         raise top.error(f"{message} Upgrade pymoo-hybrid.", "version")
-    top.allow("version", "title", *_OWN_PROBLEM, "measured", "model", "algorithm", "run")
+    top.allow("version", "title", *_OWN_PROBLEM, "measured", "model", "algorithm", "run", "cluster")
     return top
 
 

@@ -118,15 +118,12 @@ def _take_in_earlier_results(study: Study, same_model: bool) -> bool:
 
 def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
     algorithm, settings = study.algorithm, study.settings
-    evaluator = algorithm.evaluator = study.evaluator(
-        study.journal,
-        executor=settings.workers if settings.workers > 1 else None,
-        patience=settings.patience,
-        asynchronous=settings.asynchronous,
-        retry_failed=retry_failed,
-    )
-    evaluator.run = run_name(algorithm, by_start=False)
-    with evaluator, Progress(evaluator, study.notes.objectives, settings.budget):
+    options = {"asynchronous": settings.asynchronous, "retry_failed": retry_failed}
+    with (
+        study.workers(run_name(algorithm, by_start=False), **options) as evaluator,
+        Progress(evaluator, study.notes.objectives, settings.budget),
+    ):
+        algorithm.evaluator = evaluator
         # After an edit, or in other batches, the first designs cannot show whose run it was.
         evaluator.take_up(algorithm, nameless=is_edited or settings.workers > 1)
         drive(algorithm, settings.budget)
