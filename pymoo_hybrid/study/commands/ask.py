@@ -1,0 +1,46 @@
+"""Write the next designs of a study that has no model, to be evaluated by hand."""
+
+from argparse import ArgumentParser, Namespace
+
+from ...evaluation import Journal
+from ...evaluation.records import TOLD
+from ...tables.wording import counted
+from ..file.document import StudyError
+from ..hand.asking import next_designs
+from ..hand.pending import Pending
+from . import common, options
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_study(parser)
+    parser.add_argument(
+        "--count",
+        type=options.positive,
+        default=1,
+        help="the designs to have pending, those without a result yet included (default: 1)",
+    )
+
+
+def execute(arguments: Namespace) -> None:
+    study = common.open_study(arguments)
+    study.require(by_hand=True, goal=True)
+    if arguments.check:
+        print("The study can be read.")
+        return
+    common.take_in_earlier_results(study, arguments)
+    problem, budget, pending = study.problem, study.settings.budget, Pending.read(study)
+    pending.refuse_untold_results()
+    pending.designs = {n: x for n, x in pending.designs.items() if problem.variables.holds(x)}
+    records = list(Journal(study.journal).records()) if study.has_journal else []
+    left = None if budget is None else budget - sum(record.run == TOLD for record in records)
+    if left is not None and left < 1:
+        raise StudyError(f"The budget of {counted(budget or 0, 'evaluation')} is spent. Raise it.")
+    if pending.designs:
+        print(f"Still without a result: {counted(len(pending.designs), 'design')}.")
+    if (count := min(arguments.count, left or arguments.count) - len(pending.designs)) > 0:
+        waiting = [problem.design(design) for design in pending.designs.values()]
+        usable = [record for record in records if record.usable]
+        pending.add(next_designs(study, usable, waiting, count, left))
+    if not pending.designs:
+        raise StudyError("There is no design left to try.")
+    print(pending.write())

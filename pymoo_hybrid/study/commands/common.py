@@ -1,0 +1,128 @@
+"""What the commands that add to a study's journal have in common."""
+
+import shlex
+import sys
+import time
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+
+from ...core.space import SearchSpace, variable_names
+from ...evaluation import Journal
+from ..definition import Study, load_study
+from ..earlier import known
+from ..earlier.edits import carry_over
+from ..file.document import StudyError
+from ..models.notes import residuals_of
+from ..models.problem import StudyProblem
+from ..reports.fit import FIT_JOURNAL
+from ..reports.remarks import Remarks
+from ..reports.results import Results, describe
+
+
+def add_study(parser: ArgumentParser, *, optional: bool = True, check: bool = True) -> None:
+    """The study's path, and the options on how it is opened."""
+    where = "a study file, or a folder with a study.toml"
+    if optional:
+        default: dict[str, Any] = {"nargs": "?", "default": Path("study.toml")}
+        parser.add_argument("study", type=Path, help=f"{where} (default: study.toml)", **default)
+    else:
+        parser.add_argument("study", type=Path, help=where)
+    if check:
+        parser.add_argument(
+            "--check", action="store_true", help="try one evaluation and show what was read"
+        )
+    parser.add_argument(
+        "--same-model",
+        action="store_true",
+        help="go on although the model's code, command, templates or files were edited: its "
+        "recorded results still hold",
+    )
+
+
+def open_study(arguments: Namespace) -> Study:
+    path: Path = arguments.study
+    study = load_study(path / "study.toml" if path.is_dir() else path)
+    for warning in study.known.warnings() if study.known else ():
+        print(warning, file=sys.stderr)
+    return study
+
+
+def take_in_earlier_results(study: Study, arguments: Namespace) -> bool:
+    """Judge the journal's results anew and import the known ones. Say if the study was edited."""
+    lines = carry_over(study, study.journal, same_model=arguments.same_model)
+    # The model is now known to be the same, or to have given no result.
+    carry_over(study, study.settings.output / FIT_JOURNAL, same_model=True)
+    for line in [*lines, *([known.enter(study, study.known)] if study.known else [])]:
+        print(line, flush=True)
+    return bool(lines)
+
+
+@contextmanager
+def resumable(arguments: Namespace) -> Iterator[None]:
+    """Tell whoever presses Ctrl-C how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        command = f"pymoo-hybrid run {shlex.quote(str(arguments.study))}"
+        how = command + " --same-model" * arguments.same_model
+        raise KeyboardInterrupt(
+            "Every finished evaluation is in the journal. Resume with"
+            + (f": {how}" if arguments.command == "run" else " the same command.")
+        ) from None
+
+
+@contextmanager
+def remarked(study: Study) -> Iterator[Remarks]:
+    """Remarks for the report, among which are the warnings that are shown meanwhile."""
+    remarks, show = Remarks(notes=list(study.remarks)), warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *place: Any, **line: Any) -> None:
+        if category is UserWarning and str(message) not in remarks.warnings:
+            remarks.warnings.append(str(message))
+        show(message, category, *place, **line)
+
+    warnings.showwarning = keep  # type: ignore[assignment]
+    try:
+        yield remarks
+    finally:
+        warnings.showwarning = show
+    remarks.n_records = len(Journal(study.journal))
+    remarks.write(study.settings.output)
+
+
+def results_of(study: Study) -> Results:
+    return Results(Journal(study.journal))
+
+
+def check(study: Study) -> None:
+    """Try one evaluation, without recording it, and show what was read."""
+    x, started = _trial(study.problem), time.perf_counter()
+    with study.evaluator(None) as evaluator:
+        (result,) = evaluator.eval(study.problem, Population.new(X=[x]))
+    if evaluator.n_failed:
+        cause = result.get("failure") or "The model returned NaN or infinity."
+        raise StudyError(f"The trial evaluation of {x} failed. {cause}")
+    if not isinstance(x, dict):
+        x = dict(zip(variable_names(study.problem), x, strict=True))
+    print(f"One evaluation took {time.perf_counter() - started:.2g} s, and is not recorded:")
+    print(*describe(study.notes, x, result), sep="\n")
+    if study.notes.series:
+        models = study.notes.predictions(np.asarray(residuals_of(result)))
+        with np.printoptions(threshold=6, precision=6):
+            for one, model in zip(study.notes.series, models, strict=True):
+                print(f"  {one.name}: {len(model)} measurements")
+                print(f"    measured {np.array(one.measured)}\n    model    {model}")
+
+
+def _trial(problem: Any) -> Any:
+    if isinstance(problem, StudyProblem):
+        return problem.trial()
+    space = SearchSpace(problem)
+    return space.designs(space.values(space.snap(np.full((1, space.dim), 0.5))))[0]

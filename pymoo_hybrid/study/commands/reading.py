@@ -1,0 +1,2 @@
+"""The options of `read_table` on the command line."""
+
