@@ -5,6 +5,7 @@ import inspect
 import itertools
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, Self, TypedDict, Unpack
 
@@ -21,7 +22,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from .budget import Plan, evaluation_limit
 from .checks import check_copyable, refuse_unknown
 from .context import Context
-from .driver import Driver, S
+from .driver import Driver, Estimate, S
 from .flight import Flight
 from .ledger import GIVEN, RESUMED, Ledger
 from .order import Order
@@ -30,6 +31,7 @@ from .repair import refuse_permutations
 from .result import NOISE_MESSAGE, HybridResult, describe_failures, loose_equality, worst_constraint
 from .space import SearchSpace
 from .termination import default_termination
+from .types import objects
 from .warm_start import Recollection, WarmStart, implied_vtype, read_warm_start
 
 _IDLE_CYCLES_TO_RESTART = 10
@@ -271,6 +273,31 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
             self._land(flight)
         self._conclude_step()
 
+    def suggest(self, count: int, pending: Sequence[Any] = ()) -> Population:
+        """New designs for a run that is set up with all results so far as its `sampling`.
+
+        Parameters
+        ----------
+        count : int
+            How many. There are fewer only if the space or the search has no more.
+        pending : sequence of designs, default ()
+            Those that are still being evaluated.
+        """
+        driver, context, found = self._driver, self._driver.context, list[Individual]()
+        flight, space = Flight(self, context), context.space
+        if len(pending):
+            U = space.unit(space.read(pending))
+            context.pending = dict(zip(space.keys(U), U, strict=True))
+        context.n_workers = count + len(pending)
+        for _ in range(count + _IDLE_CYCLES_TO_RESTART):
+            if (room := count - len(found)) == 0:
+                break
+            self._find_work()
+            if order := driver.order:
+                found.extend(flight.reserve(order if order.unsent() else driver.spare(room), room))
+                driver.run_on()
+        return objects(found).view(Population)
+
     def _land(self, flight: Flight) -> None:
         self.off, entries = flight.land()
         self._driver.enter(entries)
@@ -384,8 +411,7 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         result.success = self.opt is not None and bool(self.opt[0].feas)
         result.message = self._reason_for_ending()
         result.converged = result.success and (self.message is not None or self._has_converged())
-        state = self._driver.state
-        if result.success and state is not None and (estimate := state.estimate(context)):
+        if estimate := self.estimate():
             result.F_estimate, result.F_std = estimate.F, estimate.std
             result.message += f" {NOISE_MESSAGE}"
         if failures := describe_failures(context.ledger):
@@ -407,6 +433,11 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
             result.message += f" {doubt}"
             warnings.warn(doubt, stacklevel=2)
         return result
+
+    def estimate(self) -> Estimate | None:
+        """The true objectives of a feasible answer, if the run has found that results scatter."""
+        state, feasible = self._driver.state, self.opt is not None and self.opt[0].feas
+        return state.estimate(self._driver.context) if state is not None and feasible else None
 
     def _reason_for_ending(self) -> str:
         if self._evaluations_left() < 1:

@@ -23,15 +23,18 @@ class Flight:
 
     def send(self, order: Order, room: int, names: list[str]) -> bool:
         """Send up to `room` of an order's designs, and say whether there were any."""
+        if len(designs := self.reserve(order, room)):
+            self._algorithm.evaluator.submit(self._algorithm, designs, names)
+        return len(designs) > 0
+
+    def reserve(self, order: Order, room: int) -> Population:
+        """Up to `room` of an order's designs, which count as pending from now on."""
         slots = order.unsent()[:room]
-        if not slots:
-            return False
         designs = order.designs(slots)
         for individual, (key, u) in zip(designs, order.places(slots), strict=True):
             self._context.pending[key] = u
             self._sent[id(individual)] = individual, order, key
-        self._algorithm.evaluator.submit(self._algorithm, designs, names)
-        return True
+        return designs
 
     def land(self) -> tuple[Population, Entries]:
         """Wait for the next result, and return it with its row for the ledger."""

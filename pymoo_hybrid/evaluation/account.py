@@ -80,7 +80,7 @@ class Account:
 
     def usable(self, *, only_shared: bool = False) -> list[Record]:
         """The results that a search may start from, in the order of their numbers."""
-        where = ("run IN (?, ?)", *SHARED) if only_shared else ()
+        where = (f"run IN ({', '.join('?' * len(SHARED))})", *SHARED) if only_shared else ()
         records = (record for record in self._writer.records(*where) if record.usable)
         return sorted(records, key=lambda record: record.number)
 

@@ -161,13 +161,21 @@ class DurableEvaluator(Evaluator):
         with self._sit(algorithm.problem, algorithm) as sitting:
             return sitting.recall(asked, self.evaluate_values_of)
 
-    def take_up(self, algorithm: Algorithm, *, nameless: bool = False) -> None:
+    def take_up(
+        self, problem: Problem, algorithm: Algorithm | None = None, *, nameless: bool = False
+    ) -> None:
         """Open the journal before a run whose problem may have been edited, and count its past.
 
         With `nameless`, a run that format 1 knew no method or seed for counts as this one.
         """
-        with self._sit(algorithm.problem, algorithm) as sitting:
+        with self._sit(problem, algorithm) as sitting:
             sitting.take_up(nameless=nameless)
+
+    def finish(self) -> None:
+        """Raise if the last failures are an outage. The end of a pymoo run does this by itself."""
+        if self._sitting is not None and self.tally.health.streak.is_suspect(ending=True):
+            with self._sit(self._sitting.problem, None) as sitting:
+                sitting.check_last_failures()
 
     def submit(self, algorithm: Algorithm, designs: Population, names: list[str]) -> None:
         """Have designs evaluated for some outputs, without waiting. `collect` returns them."""
@@ -254,9 +262,7 @@ def _finalize(algorithm: Algorithm) -> Any:
     answer, evaluator = type(algorithm).finalize(algorithm), algorithm.evaluator
     if isinstance(evaluator, DurableEvaluator):
         with evaluator:
-            if evaluator.tally.health.streak.is_suspect(ending=True):
-                with evaluator._sit(algorithm.problem, algorithm) as sitting:
-                    sitting.check_last_failures()
+            evaluator.finish()
             if isinstance(algorithm, HybridAlgorithm) and evaluator.tally.is_revised:
                 algorithm._resume(evaluator.recall(algorithm, None))
     return answer

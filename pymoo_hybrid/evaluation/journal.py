@@ -46,6 +46,11 @@ class Journal:
         self.notes: dict[str, Any] = description["notes"]
         self._counts: dict[str, int] = description["counts"]
 
+    def count(self) -> int:
+        """The number of evaluations."""
+        with explained(self.path, "read"), closing(connect(self.path)) as connection:
+            return connection.execute("SELECT count(*) FROM evaluations").fetchone()[0]
+
     def records(self) -> Iterator[Record]:
         """Every evaluation, in the order in which the results arrived."""
         with explained(self.path, "read"), closing(connect(self.path)) as connection:

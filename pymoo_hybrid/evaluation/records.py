@@ -17,8 +17,8 @@ MODEL_OUTPUTS = "model_outputs"
 
 NOT_FINITE = "The model returned NaN or infinity."
 
-IMPORTED, SAMPLED = "imported", "sampled"
-SHARED = IMPORTED, SAMPLED
+IMPORTED, SAMPLED, TOLD, POSTERIOR = "imported", "sampled", "by hand", "posterior"
+SHARED = IMPORTED, SAMPLED, TOLD, POSTERIOR
 """The runs whose results every search starts from, at no cost to its budget."""
 
 _ROWS_AT_A_TIME = 500  # a run must wait to write while they are read

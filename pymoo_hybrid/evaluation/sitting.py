@@ -183,7 +183,9 @@ class Sitting:
         if self.account is not None:
             if nameless:
                 self.account.claim_nameless()
-            if not isinstance(self.algorithm, HybridAlgorithm):  # ours are charged by `recall`
+            if self.algorithm and not isinstance(
+                self.algorithm, HybridAlgorithm
+            ):  # ours are charged by `recall`
                 self._charge(self.account.count_set_aside())
 
     def _is_own(self, record: Record) -> bool:

@@ -10,13 +10,17 @@ from typing import Any
 
 from ..evaluation import EvaluationError, JournalError
 from ..tables import TableError
-from .commands import fit, init, report, run
+from .commands import ask, fit, init, posterior, report, run, sample, tell
 from .file.document import StudyError
 
 # Each has a docstring, `add_arguments(parser)` and `execute(arguments)`.
 COMMANDS = {
     "init": init,
+    "sample": sample,
     "run": run,
+    "ask": ask,
+    "tell": tell,
+    "posterior": posterior,
     "report": report,
     "fit": fit,
 }

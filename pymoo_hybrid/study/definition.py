@@ -13,15 +13,18 @@ from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
 from .file.cluster import Cluster, read_cluster
 from .file.document import Section, read_document
-from .file.goals import Constraint, Objective, read_constraints, read_objectives
+from .file.goals import read_constraints, read_objectives
 from .file.known import Known, read_known
 from .file.measured import Measured, read_measured
+from .file.robust import read_robust
 from .file.variables import read_variables
 from .models.builtin import read_builtin
+from .models.by_hand import NO_MODEL, ByHand
 from .models.external import parts_of, read_external_model
 from .models.notes import Notes
 from .models.problem import StudyProblem, output_names
 from .models.python import read_python_model
+from .models.robust import RobustStudyProblem
 
 VERSION = 1
 JOURNAL = "journal.sqlite"
@@ -35,7 +38,7 @@ _MODEL_KEYS = ("options", "tables", "outputs", "templates", "files", "keep", "de
 class Settings:
     """The [run] table."""
 
-    budget: int
+    budget: int | None
     seed: int
     workers: int
     retries: int
@@ -47,16 +50,42 @@ class Settings:
 
 @dataclass(frozen=True)
 class Study:
-    problem: Problem
+    """`remarks` tell how to read its results, and `top` is its file."""
+
+    top: Section
+    problem: Any
     algorithm: Algorithm
     notes: Notes
     settings: Settings
     known: Known | None
     cluster: Cluster | None
+    remarks: list[str]
 
     @property
     def journal(self) -> Path:
         return self.settings.output / JOURNAL
+
+    @property
+    def path(self) -> Path:
+        return self.top.file
+
+    @property
+    def has_journal(self) -> bool:
+        return self.journal.is_file() and self.journal.stat().st_size > 0
+
+    @property
+    def is_by_hand(self) -> bool:
+        return "model" not in self.top
+
+    def require(self, *, by_hand: bool, goal: bool = False, budget: bool = False) -> None:
+        """Raise unless the study has what a command needs."""
+        if self.is_by_hand != by_hand:
+            has_one = "Only a study without a [model] is evaluated by hand. Use `pymoo-hybrid run`."
+            raise self.top.error(has_one if by_hand else NO_MODEL, "model")
+        if goal and not self.notes.has_goal:
+            raise self.top.error("There is nothing to optimise. Give [objectives] or [measured].")
+        if budget and self.settings.budget is None:
+            raise self.top.section("run").error("The key 'budget' is missing.")
 
     def evaluator(self, journal: Path | None, **options: Any) -> DurableEvaluator:
         """One with the study's retries and timeout, and any further options."""
@@ -90,10 +119,12 @@ def load_study(path: Path) -> Study:
     measured = read_measured(top.section("measured")) if "measured" in top else None
     model = top.section("model")
     model.allow(*_MODEL_KINDS, *_MODEL_KEYS)
-    if sum(kind in model for kind in _MODEL_KINDS) != 1:
+    if "model" in top and sum(kind in model for kind in _MODEL_KINDS) != 1:
         raise model.error(f"Give exactly one of: {', '.join(_MODEL_KINDS)}.")
     start = None
     if "builtin" in model:
+        if "robust" in top:
+            raise top.error("It needs a model of your own, whose variables scatter.", "robust")
         for key in filter(top.section, _OWN_PROBLEM):
             raise top.error(f"A built-in model has its own {key}. Use [model.options].", key)
         problem, notes = read_builtin(model, measured, settings.seed)
@@ -107,12 +138,13 @@ def load_study(path: Path) -> Study:
         top.section("algorithm"),
         problem,
         start=start,
-        budget=settings.budget,
+        budget=settings.budget or 1,
         seed=settings.seed,
         batch_size=1 if settings.asynchronous else settings.workers,
     )
     known = _read_known(top.section("run"), problem)
-    return Study(problem, algorithm, notes, settings, known, cluster)
+    remarks = problem.remarks() if isinstance(problem, RobustStudyProblem) else []
+    return Study(top, problem, algorithm, notes, settings, known, cluster, remarks)
 
 
 def journal_of(path: Path) -> Path:
@@ -125,7 +157,17 @@ def _read_top(path: Path) -> Section:
     if (version := top.count("version", 1, default=1)) > VERSION:
         message = f"This release reads studies up to version {VERSION}, not {version}."
         raise top.error(f"{message} Upgrade pymoo-hybrid.", "version")
-    top.allow("version", "title", *_OWN_PROBLEM, "measured", "model", "algorithm", "run", "cluster")
+    top.allow(
+        "version",
+        "title",
+        *_OWN_PROBLEM,
+        "measured",
+        "model",
+        "algorithm",
+        "run",
+        "cluster",
+        "robust",
+    )
     return top
 
 
@@ -141,7 +183,7 @@ def _read_settings(top: Section) -> Settings:
         )
     output = Path(run.get("output", str, default=f"{top.file.stem}-results")).expanduser()
     return Settings(
-        budget=run.count("budget", 1),
+        budget=run.count("budget", 1) if "budget" in run else None,
         seed=run.count("seed", 0, default=1),
         workers=run.count("workers", 1, default=1),
         retries=run.count("retries", 0, default=0),
@@ -155,12 +197,12 @@ def _read_settings(top: Section) -> Settings:
 def _read_known(run: Section, problem: Problem) -> Known | None:
     if "known" not in run:
         return None
-    if not isinstance(problem, StudyProblem) or problem.measured is not None:
-        message = "A row cannot hold the outputs of a built-in model, or the curves of a fit."
+    if type(problem) is not StudyProblem or problem.measured is not None:
+        message = (
+            "A row cannot hold a built-in model's outputs, a fit's curves, or samples of scatter."
+        )
         raise run.error(message, "known")
-    goals: list[Objective | Constraint] = [*problem.objectives, *problem.constraints]
-    units = problem.variables.units | {one.name: one.unit for one in goals if one.unit}
-    return read_known(run, problem.variables, problem.output_names, units)
+    return read_known(run, problem.variables, problem.output_names, problem.units)
 
 
 def _read_own_problem(
@@ -169,18 +211,28 @@ def _read_own_problem(
     variables = read_variables(top.section("variables"))
     objectives = read_objectives(top.section("objectives"))
     constraints = read_constraints(top.section("constraints"))
-    if not objectives and measured is None:
-        raise top.error("There is nothing to optimise. Give [objectives] or [measured].")
-    section = top.section("model")
+    section, robust = top.section("model"), read_robust(top)
     model: Any
-    if "python" in section:
+    if "model" not in top:
+        if not (objectives or constraints) or measured is not None or robust is not None:
+            message = "Without a [model], give [objectives] or [constraints], and no [measured] or scatter."
+            raise top.error(message)
+        model = ByHand()
+    elif "python" in section:
         model = read_python_model(section, variables.names, measured.inputs if measured else {})
     else:
         needed = output_names(objectives, constraints, measured)
         runs = settings.output / "runs"
         model = read_external_model(section, variables, needed, runs, settings.timeout)
     problem = StudyProblem(model, variables, objectives, constraints, measured)
+    if robust is not None:
+        if measured is not None or not objectives:
+            raise top.error("Scatter needs [objectives], and no [measured].", "robust")
+        with top.section("robust").blamed():
+            problem = RobustStudyProblem(problem, robust)
     notes = problem.notes()
     notes.source = getattr(model, "source", "")
-    notes.model = model.parts if "python" in section else parts_of(model)
+    notes.model = parts_of(model) if "command" in section else model.parts
+    if isinstance(problem, RobustStudyProblem):
+        notes.model["samples of scatter"] = problem.scatter_digest
     return problem, notes

@@ -31,7 +31,9 @@ def grid(problem: Problem, levels: list[int]) -> Any:
     """Every combination of even levels from bound to bound, and of all options of a choice."""
     space = SearchSpace(problem)
     if len(levels) not in (1, space.dim):
-        raise ValueError(f"Give one number of levels, or one for each of {space.dim} free variables.")
+        raise ValueError(
+            f"Give one number of levels, or one for each of {space.dim} free variables."
+        )
     counts = np.where(space.categorical, space.levels, np.broadcast_to(levels, space.dim))
     counts = np.where(space.discrete, np.minimum(counts, space.levels), counts).astype(int)
     _refuse_too_many(math.prod(counts.tolist()))
@@ -66,4 +68,6 @@ def _distinct(space: SearchSpace, values: Floats) -> Any:
 
 def _refuse_too_many(count: int) -> None:
     if count > MOST_DESIGNS:
-        raise ValueError(f"That makes {counted(count, 'design')}, and the most is {MOST_DESIGNS:,}.")
+        raise ValueError(
+            f"That makes {counted(count, 'design')}, and the most is {MOST_DESIGNS:,}."
+        )

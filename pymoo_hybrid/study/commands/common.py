@@ -93,7 +93,7 @@ def remarked(study: Study) -> Iterator[Remarks]:
         yield remarks
     finally:
         warnings.showwarning = show
-    remarks.n_records = len(Journal(study.journal))
+    remarks.n_records = Journal(study.journal).count()
     remarks.write(study.settings.output)
 
 

@@ -1,15 +1,13 @@
 """Compare the metamodels on a table by cross-validation, and predict new rows."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from ...tables import read_table
 from ..file.document import StudyError
 from ..layouts import recognise
 from ..metamodels.inputs import choose_inputs, headings_of
+from . import options
 
 MODELS = {
     "rbf": "PolynomialRBF",
@@ -18,19 +16,10 @@ MODELS = {
     "auto": "AutoSurrogate",
 }
 _WRITTEN = ("scores.csv", "cross-validation.csv", "predictions.csv")
-_READ_OPTIONS: dict[str, Any] = {
-    "sheet": lambda value: int(value) if value.isdecimal() and len(value) < 3 else value,
-    "header": lambda value: {"true": True, "false": False}.get(value.lower(), value),
-    "delimiter": lambda value: value.replace(r"\t", "\t"),
-    **dict.fromkeys(("first_line", "last_line"), int),
-    **dict.fromkeys(("decimal", "encoding", "comment", "text", "after"), str),
-    "block": lambda value: int(value) if value.removeprefix("-").isdecimal() else value,
-}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     columns: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "COLUMN"}
-    options: dict[str, Any] = columns | {"type": _read_option, "metavar": "OPTION=VALUE"}
     add = parser.add_argument
     add("table", type=Path, help="a CSV, TSV, spaced or .xlsx file with a row for each run")
     add("--target", required=True, help="the columns to predict", **columns)
@@ -41,8 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--models", nargs="+", choices=MODELS, default=list(MODELS), help="(default: all)")
     add("--folds", type=int, default=5, help="of the cross-validation (default: 5)")
     add("--seed", type=int, default=0, help="of the folds and the models (default: 0)")
-    add("--read", help="how to read the table, such as decimal=, or sheet=Runs", **options)
-    add("--read-new", help="the same, for the table to predict", **options)
+    options.add_read(parser, "the table")
+    options.add_read(parser, "the table to predict", "--read-new")
 
 
 def execute(arguments: Namespace) -> None:
@@ -56,9 +45,9 @@ def execute(arguments: Namespace) -> None:
         raise StudyError(f"--folds must be at least 2, not {arguments.folds}.")
     if not 0 <= arguments.seed < 2**32:
         raise StudyError(f"--seed must be from 0 to {2**32 - 1}, not {arguments.seed}.")
-    table = _read(arguments.table, arguments.read)
+    table = options.read(arguments.table, arguments.read)
     headings = headings_of(table, arguments.target)
-    new = _read(arguments.predict, arguments.read_new) if arguments.predict else None
+    new = options.read(arguments.predict, arguments.read_new) if arguments.predict else None
     if not arguments.inputs and (layout := recognise(table, arguments.table)):
         inputs, set_aside = choose_variables(table, layout, headings, arguments.ignore, new)
     else:
@@ -88,22 +77,3 @@ def _folder(arguments: Namespace) -> Path:
         if path.resolve() in written:
             raise StudyError(f"The results would overwrite {path}. Choose another --output.")
     return folder
-
-
-def _read_option(text: str) -> tuple[str, Any]:
-    name, equals, value = text.partition("=")
-    if not equals or name not in _READ_OPTIONS:
-        raise ArgumentTypeError(f"{text!r} must be one of {', '.join(_READ_OPTIONS)}, then =VALUE")
-    try:
-        return name, _READ_OPTIONS[name](value)
-    except ValueError:
-        raise ArgumentTypeError(f"{name} must be a whole number, not {value!r}") from None
-
-
-def _read(path: Path, options: list[tuple[str, Any]]) -> pd.DataFrame:
-    text = [value for name, value in options if name == "text"]
-    given: dict[str, Any] = {**dict(options), "text": text}
-    table = read_table(path, **given)
-    if table.empty:
-        raise StudyError(f"{path} has headings but no rows.")
-    return table

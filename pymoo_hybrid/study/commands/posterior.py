@@ -42,7 +42,9 @@ def execute(arguments: Namespace) -> None:
     study.require(by_hand=False)
     _refuse_other_studies(study.problem)
     usual = max(_LEAST_BUDGET, _BUDGET_PER_PARAMETER * SearchSpace(study.problem).dim)
-    budget = arguments.budget or usual + arguments.exact * _EXACT_BUDGET_PER_SAMPLE * arguments.samples
+    budget = (
+        arguments.budget or usual + arguments.exact * _EXACT_BUDGET_PER_SAMPLE * arguments.samples
+    )
     print(
         f"{counted(arguments.samples, 'sample')} {'of the model' if arguments.exact else 'on a surrogate'}"
         f", within a budget of {counted(budget, 'evaluation')}.",

@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from ...evaluation import DurableEvaluator
 from ..file.goals import Objective
+from ..models.notes import Notes
 
 _SECONDS_BETWEEN_LINES = 30
 _MOST_OBJECTIVES = 3
@@ -21,10 +22,8 @@ class _Bar(tqdm):
 class Progress:
     """Shows each result of an evaluator, while it is open as a context."""
 
-    def __init__(
-        self, evaluator: DurableEvaluator, objectives: list[Objective], total: int
-    ) -> None:
-        self._evaluator, self._objectives, self._total = evaluator, objectives, total
+    def __init__(self, evaluator: DurableEvaluator, notes: Notes, total: int) -> None:
+        self._evaluator, self._notes, self._total = evaluator, notes, total
         self._best: Any = None
         self._began, self._printed = time.monotonic(), -np.inf
         self._n_new, self._bar = 0, None
@@ -73,14 +72,16 @@ class Progress:
             # The calls under way are half done on average, but at first nearly done.
             each = (time.monotonic() - self._began) / max(tally.n_new, busy)
             parts.append(f"{tqdm.format_interval(each * (self._total - self._n_done))} left")
-        return ", ".join(parts)
+        return ", ".join(filter(None, parts))
 
     def _describe_best(self) -> str:
         if self._evaluator.tally.latest is None:
             return "repeating failures"
+        if not self._notes.has_goal:
+            return ""
         if self._best is None:
             return "none feasible yet"
         names = ["F"] if len(self._best) == 1 else [f"F{i + 1}" for i in range(len(self._best))]
-        pairs = list(zip(self._objectives or map(Objective, names), self._best, strict=True))
+        pairs = list(zip(self._notes.objectives or map(Objective, names), self._best, strict=True))
         shown = (f"{one.name} {one.sign * f + 0.0:.6g}" for one, f in pairs[:_MOST_OBJECTIVES])
         return f"best {' and '.join(shown)}"

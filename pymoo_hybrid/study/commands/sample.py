@@ -58,7 +58,9 @@ def _designs(study: Study, arguments: Namespace) -> Any:
     problem = study.problem
     if arguments.method and not arguments.count:
         raise StudyError("--method goes with --count, and not with --grid or --designs.")
-    table = options.read(arguments.designs, arguments.read, mixed=True) if arguments.designs else None
+    table = (
+        options.read(arguments.designs, arguments.read, mixed=True) if arguments.designs else None
+    )
     try:
         if table is not None:
             return sampling.given(problem, table)

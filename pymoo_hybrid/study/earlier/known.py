@@ -2,8 +2,6 @@
 
 from contextlib import closing
 
-import numpy as np
-
 from ...evaluation.records import IMPORTED, MODEL_OUTPUTS, Record, Status
 from ...evaluation.task import Outcome
 from ...evaluation.writer import VALUES, Writer, key_of
@@ -22,15 +20,12 @@ def enter(study: Study, known: Known) -> str:
             design = writer.encode(problem.design(named) if inside else named)
             if (old := held.get(design)) is not None and not _is_outdated(old, given):
                 continue
-            judged = {
-                name: np.array(values, float) for name, values in problem.judge(given).items()
-            }
             if old is not None and old.run == IMPORTED:
                 place = writer.place_of(old)
             else:
                 place = writer.place(key_of(design, VALUES), design, 1, IMPORTED)
             status = Status.USABLE if inside else Status.OUTSIDE
-            writer.write(place, Outcome(judged | {MODEL_OUTPUTS: given}), 0, status)
+            writer.write(place, Outcome(problem.outputs_from(given)), 0, status)
             n_entered, n_outside = n_entered + 1, n_outside + (not inside)
     text = f"Imported {counted(n_entered, 'result')} from {known.path.name}"
     if n_outside:

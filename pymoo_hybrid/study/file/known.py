@@ -54,7 +54,7 @@ def read_known(
     for number, row in enumerate(cells.to_dict("records"), 1):
         try:
             design = variables.read_cells(row)
-            given = {name: np.float64(_finite(row[name], name)) for name in outputs}
+            given = {name: finite_number(row[name], name) for name in outputs}
             if (first := first_rows.setdefault(tuple(design.values()), number)) != number:
                 raise ValueError(f"it has the same design as row {first}")
         except ValueError as error:
@@ -97,7 +97,7 @@ def _refuse_several_models(frame: pd.DataFrame) -> None:
             raise ValueError(f"It has the results of several interfaces ({names}). Keep one's.")
 
 
-def _finite(cell: Any, name: str) -> float:
+def finite_number(cell: Any, name: str) -> np.float64:
     if not math.isfinite(value := number_in(cell, name)):
         raise ValueError(f"{name} is {value}")
-    return value
+    return np.float64(value)

@@ -22,7 +22,9 @@ def read_robust(top: Section) -> dict[str, Any] | None:
     """The options of a `RobustProblem`, or None if nothing in the study asks for one."""
     variables, robust = top.section("variables"), top.section("robust")
     tables = [name for name in variables if isinstance(variables.values[name], dict)]
-    entries = {name: variables.section(name) for name in tables if "scatter" in variables.values[name]}
+    entries = {
+        name: variables.section(name) for name in tables if "scatter" in variables.values[name]
+    }
     if not entries and "robust" not in top:
         return None
     robust.allow(*_OPTIONS)

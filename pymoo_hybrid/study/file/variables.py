@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from pymoo.core.problem import Problem
 from pymoo.core.variable import Choice, Integer, Real
 
 from problems._shared.variables import Variables
 
+from ...core.space import variable_names
 from .document import Section
 
 
@@ -24,6 +26,20 @@ class StudyVariables(Variables):
         )
         self.starts = {name: one.values["start"] for name, one in entries.items() if "start" in one}
         self.units = {name: one.get("unit", str, default="") for name, one in entries.items()}
+
+    @classmethod
+    def of(cls, problem: Problem) -> "StudyVariables":
+        """A study's own variables, or those of a built-in model in the same form."""
+        if isinstance(own := getattr(problem, "variables", None), cls):
+            return own
+        declared = getattr(problem, "vars", None) or {
+            name: Real(bounds=bounds)
+            for name, *bounds in zip(variable_names(problem), problem.xl, problem.xu, strict=True)
+        }
+        variables = cls.__new__(cls)
+        Variables.__init__(variables, declared)
+        variables.starts, variables.units = {}, {}
+        return variables
 
     @property
     def fixed(self) -> dict[str, float]:
@@ -101,7 +117,7 @@ def read_variables(section: Section) -> StudyVariables:
                 raise section.error("Give [lower, upper], or { choices = [...] }.", name)
             given = dict(zip(("lower", "upper"), bounds, strict=True))
         entry = Section(given, section.file, section.text, (*section.keys, name))
-        entry.allow("lower", "upper", "type", "choices", "log", "start", "unit")
+        entry.allow("lower", "upper", "type", "choices", "log", "start", "unit", "scatter")
         entries[name] = entry
     return StudyVariables(entries)
 

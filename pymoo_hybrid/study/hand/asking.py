@@ -46,5 +46,9 @@ def _algorithm(study: Study, count: int, given: Population) -> HybridAlgorithm[A
     if not isinstance(chosen, AutoHybrid | H3 | MOHO) or getattr(chosen, "as_published", False):
         raise StudyError("By hand, [algorithm] can name AutoHybrid, H3 or MOHO, in default form.")
     # The test for noise moves a design in its thirteenth digit.
-    options: dict[str, Any] = {"noise": chosen.noise or False, "batch_size": count, "sampling": given}
+    options: dict[str, Any] = {
+        "noise": chosen.noise or False,
+        "batch_size": count,
+        "sampling": given,
+    }
     return H3(**options) if study.problem.n_obj == 1 else MOHO(surrogate=True, **options)

@@ -116,4 +116,6 @@ def _rounded(variable: Any, value: Any) -> Any:
     if not isinstance(variable, Real) or value in variable.bounds:
         return value
     size = min(variable.bounds[1] - variable.bounds[0], abs(value) or np.inf)
-    return float(np.clip(round(value, _DIGITS - 1 - math.floor(math.log10(size))), *variable.bounds))
+    return float(
+        np.clip(round(value, _DIGITS - 1 - math.floor(math.log10(size))), *variable.bounds)
+    )

@@ -61,7 +61,10 @@ def enter(pending: Pending, rows: list[Row]) -> Counter[str]:
         # Those with a number go first, so that no other row is taken for their design.
         for row in sorted(rows, key=lambda row: row.number is None):
             number = row.number or _recognised(pending, told, row)
-            old, design = told.get(number), _in_bounds(study, row.design, pending.designs.get(number))
+            old, design = (
+                told.get(number),
+                _in_bounds(study, row.design, pending.designs.get(number)),
+            )
             if old is not None and _repeats(study, old, row):
                 counts["known"] += 1
                 continue
@@ -126,7 +129,9 @@ def _rounds_to(exact: Any, shown: Any) -> bool:
     return abs(exact - shown) <= 0.500001 * 10.0**last_place
 
 
-def _in_bounds(study: Study, design: dict[str, Any], asked: dict[str, Any] | None) -> dict[str, Any]:
+def _in_bounds(
+    study: Study, design: dict[str, Any], asked: dict[str, Any] | None
+) -> dict[str, Any]:
     """The values as they were told, but for those that mere rounding has carried past a bound."""
     mended = dict(design)
     for name, variable in study.problem.variables.declared.items():

@@ -47,6 +47,7 @@ class Notes:
     model: dict[str, str] = field(default_factory=dict)
     ranked: bool = False
     n_measured: int | None = None
+    has_goal: bool = True
 
     def stored(self) -> dict[str, Any]:
         return {"study": asdict(self)}

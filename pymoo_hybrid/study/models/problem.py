@@ -59,7 +59,7 @@ class StudyProblem(Problem):
         self.output_names = output_names(objectives, constraints, measured)
         limits = sum(at is not None for one in constraints for at in (one.lower, one.upper))
         super().__init__(
-            n_obj=len(objectives) + bool(measured), n_ieq_constr=limits, **variables.for_pymoo
+            n_obj=len(objectives) + bool(measured) or 1, n_ieq_constr=limits, **variables.for_pymoo
         )
 
     @property
@@ -78,11 +78,23 @@ class StudyProblem(Problem):
         views = zip(("objectives", "limits", "measured"), self.fingerprint[-3:], strict=True)
         return {"model": self.model, **dict(views)}
 
+    @property
+    def units(self) -> dict[str, str]:
+        """Those of the variables and the outputs, by name."""
+        goals: list[Objective | Constraint] = [*self.objectives, *self.constraints]
+        return self.variables.units | {one.name: one.unit for one in goals if one.unit}
+
+    def outputs_from(self, given: dict[str, Any]) -> dict[str, Any]:
+        """What the journal holds for outputs that came from a table."""
+        judged = {name: np.array(values, float) for name, values in self.judge(given).items()}
+        return judged | {MODEL_OUTPUTS: given}
+
     def notes(self) -> Notes:
         notes = Notes(
             units=self.variables.units,
             objectives=[MISFIT] * bool(self.measured) + self.objectives,
             constraints=self.constraints,
+            has_goal=bool(self.objectives or self.measured),
         )
         if self.measured and self.measurements:
             headings, at = self.measured.headings, None
@@ -141,7 +153,7 @@ class StudyProblem(Problem):
         if LONE in given:
             if len(self.output_names) > 1:
                 raise ValueError(f"The model must return a dictionary of {self.output_names}.")
-            given = {self.output_names[0]: given[LONE]}
+            given = dict.fromkeys(self.output_names, given[LONE])
         return {
             name: numbers(self._output(given, name), f"the output {name!r}").ravel()
             for name in self.output_names
@@ -174,6 +186,8 @@ class StudyProblem(Problem):
             if isinstance(one, Objective) and values.size > 1:
                 raise ValueError(f"The objective {one.name!r} has {values.size} values, not one.")
         row: dict[str, Any] = {"F": [one.sign * outputs[one.name][0] for one in self.objectives]}
+        if not (self.objectives or self.measured):
+            row["F"] = [0.0]  # a study that is only sampled
         if self.constraints:
             pairs = [(one, outputs[one.name]) for one in self.constraints]
             row["G"] = [side.max() for one, values in pairs for side in one.excesses(values)]

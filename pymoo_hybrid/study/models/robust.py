@@ -45,7 +45,9 @@ class RobustStudyProblem(StudyProblem):
             "mean_plus_std": f"mean, made worse by {options.get('k', 3):g} standard deviations",
             "quantile": f"{options.get('quantile', 0.9):g} quantile",
         }.get(options.get("objective", ""), "mean")
-        text = f"Each evaluation is {count:,} calls of the model. An objective is their {statistic}."
+        text = (
+            f"Each evaluation is {count:,} calls of the model. An objective is their {statistic}."
+        )
         if self.constraints:
             text += (
                 " A constrained output is the value that it keeps to with a reliability of "
@@ -57,14 +59,18 @@ class RobustStudyProblem(StudyProblem):
     def notes(self) -> Notes:
         notes = self._nominal.notes()
         if self.n_obj > self._nominal.n_obj:
-            spreads = [Objective(f"deviation of {one.name}", unit=one.unit) for one in self.objectives]
+            spreads = [
+                Objective(f"deviation of {one.name}", unit=one.unit) for one in self.objectives
+            ]
             notes = replace(notes, objectives=[*notes.objectives, *spreads])
         return notes
 
     def judge(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """`given` has a row for each sample."""
         worked = [row for row in range(self._robust.n_samples) if not _has_failed(given, row)]
-        values = np.full((self._robust.n_samples, self._nominal.n_obj + self._nominal.n_constr), np.nan)
+        values = np.full(
+            (self._robust.n_samples, self._nominal.n_obj + self._nominal.n_constr), np.nan
+        )
         for row in worked:
             judged = self._nominal.judge({name: rows[row] for name, rows in given.items()})
             values[row] = [*judged["F"], *judged.get("G", ())]
@@ -79,7 +85,9 @@ class RobustStudyProblem(StudyProblem):
         excesses, values = iter(G), []
         for limit in self.constraints:
             sides = [(-1, limit.lower), (1, limit.upper)]
-            ends = [at + sign * next(excesses) * (abs(at) or 1) for sign, at in sides if at is not None]
+            ends = [
+                at + sign * next(excesses) * (abs(at) or 1) for sign, at in sides if at is not None
+            ]
             values.append(limit.worst(np.array(ends)))
         return values
 

@@ -108,7 +108,7 @@ def train(
 ) -> tuple[Emulator, list[Round]]:
     """Fit, sample and test in rounds. The model returned is the one that the last round tested."""
     box, laplace = real.prior.box, Mixture.at_modes(modes)
-    size, centres = round_size(laplace.dim), laplace.centres
+    size, centres = min(round_size(laplace.dim), budget // 3), laplace.centres
     wide = Mixture(laplace.weights, centres, np.sqrt(_TEMPERATURE) * laplace.roots)
     U = np.vstack([centres, wide.draw(2 * size, box, rng).clip(*box)])[: 2 * size]
     found = real.outputs(U)

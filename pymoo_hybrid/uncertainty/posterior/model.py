@@ -1,5 +1,6 @@
 """The user's problem as a counted map from the unit box to residuals."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ class Model:
     names : those of all variables, fixed ones included.
     n_residuals : 0 until an evaluation has worked.
     tried, causes : each batch of designs, and for each design why it failed, or "".
+    limit : the count of evaluations that the present stage should keep within.
     on_batch : called with the size of each batch, to show progress.
     """
 
@@ -51,6 +53,7 @@ class Model:
         self.names = variable_names(problem)
         self.evaluator = evaluator or Evaluator()
         self.n_eval = self.n_failed = self.n_residuals = 0
+        self.limit = math.inf
         self.tried: list[Floats] = []
         self.causes: list[str] = []
         self.on_batch: Callable[[int], object] = lambda size: None
@@ -69,6 +72,10 @@ class Model:
         self.causes += ["" if row else _cause(one) for one, row in zip(batch, rows, strict=True)]
         self.on_batch(len(U))
         return Outputs(R, G)
+
+    @property
+    def left(self) -> float:
+        return self.limit - self.n_eval
 
     def close(self) -> None:
         if isinstance(self.evaluator, DurableEvaluator):

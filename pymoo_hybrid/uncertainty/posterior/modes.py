@@ -78,6 +78,8 @@ def find_modes(
     for _ in range(_MOST_SWEEPS):
         if modes and not _stranded(modes[0], density, model.space.origin):
             break
+        if model.left < n_sweep + climb_cost(model.space.dim):
+            break
         if not len(U := _across_magnitudes(modes, model, density, n_sweep, rng)):
             break
         found = _climb(U, density(U).log_density, model, density)
@@ -141,9 +143,9 @@ def _climb(U: Floats, heights: Floats, model: Model, density: Density) -> list[M
     starts, heights = U[order], heights[order]
     modes: list[Mode] = []
     for attempt in range(_MOST_STARTS):
-        if not len(starts):
+        if not len(starts) or model.left < climb_cost(dim):
             break
-        mode = _gauss_newton(starts[0], density, model.space.origin)
+        mode = _gauss_newton(starts[0], density, model)
         if not any(known.distance(mode.centre[None])[0] < 2 for known in modes):
             modes.append(mode)
         elif attempt >= 2 * len(modes):
@@ -161,7 +163,12 @@ def _greatest(modes: list[Mode]) -> list[Mode]:
     return [mode for mode in modes if mode.log_mass > modes[0].log_mass - _NEGLIGIBLE]
 
 
-def _gauss_newton(u: Floats, density: Density, zero: Floats) -> Mode:
+def climb_cost(dim: int) -> int:
+    """The most evaluations in a step of Gauss-Newton: two Jacobians, perhaps two-sided, and trials."""
+    return 4 * dim + 5
+
+
+def _gauss_newton(u: Floats, density: Density, model: Model) -> Mode:
     """Gauss-Newton on the data and the prior together, until a step gains next to nothing."""
     (height,), (R,) = density(u[None])
     lower, upper = density.prior.box
@@ -172,7 +179,7 @@ def _gauss_newton(u: Floats, density: Density, zero: Floats) -> Mode:
         system = np.vstack([jacobian, ridge])
         sizes = np.linalg.norm(system, axis=0)
         # A difference that is long beside both the mode and the value itself says nothing.
-        values = np.abs(u - zero)
+        values = np.abs(u - model.space.origin)
         if (long := (steps * sizes > 3) & (steps > 0.01 * values) & (values > _ROUNDING)).any():
             steps = np.where(long, 1e-3 * values, steps)
             residuals, jacobian = _linearise(u, R, steps, density)
@@ -195,6 +202,8 @@ def _gauss_newton(u: Floats, density: Density, zero: Floats) -> Mode:
                 u, height, R = trial, found.log_density[0], found.R[0]
                 break
         else:
+            break
+        if model.left < climb_cost(len(u)):
             break
     return Mode(u, root, float(height), R)
 

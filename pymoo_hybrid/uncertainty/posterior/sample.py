@@ -21,7 +21,7 @@ from .chains import Chains, Trace
 from .density import Density, Likelihood, Prior
 from .emulator import Round, round_size, screen_for, train
 from .model import Model
-from .modes import Mode, count_separate, find_modes
+from .modes import Mode, climb_cost, count_separate, find_modes
 from .plots import Predictions
 from .proposals import Mixture, Proposal
 from .result import Posterior
@@ -45,6 +45,7 @@ def sample_posterior(
     n_fit: int | None = None,
     n_warmup: int | None = None,
     n_training: int | None = None,
+    budget: int | None = None,
     progress: bool | None = None,
 ) -> Posterior:
     """Sample the parameters of a problem whose `out["R"]` holds (model - measured) / sigma.
@@ -66,6 +67,8 @@ def sample_posterior(
         looks stranded gets up to four more searches, across orders of magnitude.
     n_warmup : the most samples to discard. The warm-up ends sooner if it can.
     n_training : the most evaluations for training and testing the surrogate.
+    budget : the most evaluations in all. The fit gets up to half. Without a surrogate, or with
+        delayed acceptance, there are fewer samples if the budget does not stretch to `n_samples`.
     progress : whether to count evaluations on screen; by default only in a terminal.
 
     Examples
@@ -90,12 +93,27 @@ def sample_posterior(
     elif delayed_acceptance:
         raise ValueError("delayed_acceptance corrects a surrogate, but none was given.")
 
+    if budget is not None:
+        pays_for_samples = surrogate is None or delayed_acceptance
+        half = max(climb_cost(dim) + dim + 8, (_LEAST_STEPS + 4) * n_chains * pays_for_samples)
+        check_count("budget", budget, half * (4 if delayed_acceptance else 2))
+        share = budget // (4 if delayed_acceptance else 2)
+        model.limit, n_fit = share, max(min(n_fit, share // 2, share - climb_cost(dim)), 1)
+
     rng = np.random.default_rng(seed)
     hidden = None if progress is None else not progress
     with closing(model), tqdm(desc="Fit", unit=" evaluations", disable=hidden, leave=False) as bar:
         model.on_batch = bar.update
         modes = find_modes(model, real, n_fit, start, rng)
         target, screen, rounds = real, None, list[Round]()
+        if budget is not None:
+            model.limit, left = budget, budget - model.n_eval
+            n_training = min(n_training, left // (1 + delayed_acceptance))
+            n_warmup = (
+                n_warmup
+                if surrogate is not None
+                else min(n_warmup, max(left // 3 - 6 * n_chains, 0))
+            )
         if surrogate is not None:
             bar.set_description("Surrogate")
             emulator, rounds = train(surrogate, real, modes, n_training, rng)
@@ -111,7 +129,10 @@ def sample_posterior(
             if (lost := np.isinf(chains.log_density)).any():  # the surrogate misled them
                 restarts = np.where(lost[:, None], modes[0].centre, chains.U)
                 chains = Chains(real, restarts, rng, screen)
-            chains.run(proposal, math.ceil(min(n_warmup, n_samples) / 10 / n_chains) or 1)
+            settling = min(n_warmup, n_samples, model.left)
+            chains.run(proposal, math.ceil(settling / 10 / n_chains) or 1)
+        if budget is not None and pays_for_samples:
+            n_samples = min(n_samples, int(model.left) // n_chains * n_chains)
         bar.set_description("Sampling")
         trace = chains.run(proposal, max(math.ceil(n_samples / n_chains), _LEAST_STEPS))
 

@@ -124,7 +124,7 @@ class RobustProblem(Problem):
         check_count("n_samples", n_samples, 2)
         draws = fresh_draws(self._scatter, self._parameters, n_samples, seed)
         rows = []
-        for F, G, _, failed in self._responses(self._read_designs(X), draws, {}):
+        for F, G, _, failed in map(self._parts, self._responses(self._read_designs(X), draws, {})):
             sound = F[~failed] if (~failed).sum() > 1 else np.full_like(F, np.nan)
             held = (G <= 0) & ~failed[:, None]
             moments = sound.mean(axis=0), sound.std(axis=0, ddof=1), self._objectives(sound)
@@ -133,16 +133,32 @@ class RobustProblem(Problem):
         mean, std, F, together, alone, n_failed = map(np.array, zip(*rows, strict=True))
         return Verification(mean, std, F, together, alone, n_failed, n_samples)
 
+    @property
+    def tolerated_failures(self) -> float:
+        """The share of a design's samples that may fail."""
+        return 1 - max(self._levels, default=1.0)
+
+    def samples_of(self, X: Any) -> Any:
+        """The common samples of each design, of shape (n_designs, n_samples, ...)."""
+        return self._scatter.around(X, self._draws.deviations)
+
+    def statistics(self, values: Floats) -> dict[str, Floats]:
+        """A design's `F`, `G` and `H`, from those of its samples side by side, a row for each."""
+        F, G, H, failed = self._parts(values)
+        if failed.mean() > self.tolerated_failures:
+            sizes = {"F": self.n_obj, "G": self.n_ieq_constr, "H": self.n_eq_constr}
+            return {name: np.full(size, np.inf) for name, size in sizes.items()}
+        return {
+            "F": self._objectives(F[~failed]),
+            "G": self._constraints(with_failures(G, failed)),
+            "H": H[~failed].mean(axis=0),
+        }
+
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        rows = list(map(self.statistics, self._responses(X, self._draws, kwargs)))
         sizes = {"F": self.n_obj, "G": self.n_ieq_constr, "H": self.n_eq_constr}
-        values = {name: np.full((len(X), size), np.inf) for name, size in sizes.items()}
-        tolerated = 1 - max(self._levels, default=1.0)
-        for row, (F, G, H, failed) in enumerate(self._responses(X, self._draws, kwargs)):
-            if failed.mean() <= tolerated:
-                values["F"][row] = self._objectives(F[~failed])
-                values["G"][row] = self._constraints(with_failures(G, failed))
-                values["H"][row] = H[~failed].mean(axis=0)
-        out.update({name: array for name, array in values.items() if sizes[name]})
+        for name in filter(sizes.get, sizes):
+            out[name] = np.reshape([row[name] for row in rows], (len(X), sizes[name]))
 
     def _objectives(self, F: Floats) -> Floats:
         if self._objective == "quantile":
@@ -158,17 +174,18 @@ class RobustProblem(Problem):
         each = [smooth_quantile(g, level) for g, level in zip(G.T, self._levels, strict=True)]
         return np.array([*each, joint_margin(G, self._levels[0])] if self._joint else each)
 
-    def _responses(
-        self, X: Any, draws: Draws, kwargs: dict[str, Any]
-    ) -> Iterator[tuple[Floats, Floats, Floats, Mask]]:
-        """For each design, the F, G and H of its samples, and which of them failed."""
-        ends = np.cumsum([self.problem.n_obj, self.problem.n_ieq_constr])
+    def _responses(self, X: Any, draws: Draws, kwargs: dict[str, Any]) -> Iterator[Floats]:
+        """For each design, the outputs of its samples."""
         group = max(_BATCH // len(draws.deviations), 1)
         for start in range(0, len(X), group):
             samples = self._scatter.around(X[start : start + group], draws.deviations)
-            for values in self._simulate(samples, draws.parameters, kwargs):
-                F, G, H = np.split(values, ends, axis=1)
-                yield F, G, H, ~np.isfinite(values).all(axis=1)
+            yield from self._simulate(samples, draws.parameters, kwargs)
+
+    def _parts(self, values: Floats) -> tuple[Floats, Floats, Floats, Mask]:
+        """The F, G and H of a design's samples, and which of them failed."""
+        ends = np.cumsum([self.problem.n_obj, self.problem.n_ieq_constr])
+        F, G, H = np.split(values, ends, axis=1)
+        return F, G, H, ~np.isfinite(values).all(axis=1)
 
     def _simulate(self, samples: Any, parameters: Floats, kwargs: dict[str, Any]) -> Floats:
         """The outputs side by side, of shape (n_designs, n_samples, n_outputs)."""

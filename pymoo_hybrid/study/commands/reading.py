@@ -1,2 +1,0 @@
-"""The options of `read_table` on the command line."""
-
