@@ -9,7 +9,8 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from ..evaluation import DurableEvaluator
+from ..evaluation import DurableEvaluator, Journal
+from ..evaluation.records import Record
 from .file.algorithms import read_algorithm
 from .file.cluster import Cluster, read_cluster
 from .file.document import Section, read_document
@@ -70,12 +71,13 @@ class Study:
         return self.top.file
 
     @property
-    def has_journal(self) -> bool:
-        return self.journal.is_file() and self.journal.stat().st_size > 0
-
-    @property
     def is_by_hand(self) -> bool:
         return "model" not in self.top
+
+    def records(self) -> Iterator[Record]:
+        """Those of its journal, if it has one yet."""
+        if self.journal.is_file() and self.journal.stat().st_size:
+            yield from Journal(self.journal).records()
 
     def require(self, *, by_hand: bool, goal: bool = False, budget: bool = False) -> None:
         """Raise unless the study has what a command needs."""
@@ -112,7 +114,14 @@ class Study:
 
 
 def load_study(path: Path) -> Study:
-    """Read and check a study."""
+    """Read and check a study that is to be run."""
+    study = read_study(path)
+    study.require(by_hand=False, goal=True, budget=True)
+    return study
+
+
+def read_study(path: Path) -> Study:
+    """Read and check a study, which may lack a model, a goal or a budget."""
     top = _read_top(path)
     settings = _read_settings(top)
     cluster = read_cluster(top.section("cluster"), settings.workers) if "cluster" in top else None
@@ -215,8 +224,10 @@ def _read_own_problem(
     model: Any
     if "model" not in top:
         if not (objectives or constraints) or measured is not None or robust is not None:
-            message = "Without a [model], give [objectives] or [constraints], and no [measured] or scatter."
-            raise top.error(message)
+            raise top.error(
+                "Without a [model], give [objectives] or [constraints]. "
+                "[measured] and scatter need a model."
+            )
         model = ByHand()
     elif "python" in section:
         model = read_python_model(section, variables.names, measured.inputs if measured else {})

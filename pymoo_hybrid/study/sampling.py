@@ -53,9 +53,9 @@ def given(problem: Problem, table: pd.DataFrame) -> Any:
     for number, row in enumerate(rows, 1):
         try:
             design = variables.read_cells(row)
+            for name in variables.outside(design):
+                raise ValueError(f"{name} is {design[name]}, which is outside its bounds")
             values.append(space.read([list(design.values()) if variables.real else design])[0])
-            if fault := space.fault(values[-1]):
-                raise ValueError(fault)
         except ValueError as error:
             raise ValueError(f"In row {number}, {error}.") from None
     return _distinct(space, np.array(values))

@@ -82,7 +82,9 @@ class TestSample:
         cli("run")
         centre = table()["b"].item()
         Path("given.csv").write_text(f"B,a\n{centre!r},2.0\n10,3.5\n10,7\n")
-        assert "In row 3, variable 'a' is 7.0" in cli("sample", "--designs", "given.csv", status=1)
+        assert "In row 3, a is 7.0, which is outside" in cli(
+            "sample", "--designs", "given.csv", status=1
+        )
         Path("given.csv").write_text(f"B,a\n{centre!r},2.0\n10,3.5\n10,3.5\n")
         assert "1 new evaluation. The journal had 1" in cli("sample", "--designs", "given.csv")
         assert calls()[1:] == ["3.5 10.0 {}"]
@@ -134,7 +136,7 @@ class TestByHand:
     @pytest.mark.parametrize("numbered", [True, False])
     def test_telling_twice_enters_once_and_the_rest_stays_pending(self, cli, numbered):
         asked = outputs(self.ask(cli))
-        part = asked.iloc[:, not numbered :].copy()
+        part = asked.drop(columns=[] if numbered else "evaluation")
         part.loc[2, "g"] = part.loc[3, ["f", "g"]] = np.nan
         assert "Row 3 lacks g" in self.tell(cli, part)
         assert "0 new results. Told before: 2. Pending: 2." in self.tell(cli, part.round({"a": 2}))
@@ -146,11 +148,13 @@ class TestByHand:
     def test_values_really_used_corrections_failures_and_rows_of_ones_own(self, cli):
         told = outputs(self.ask(cli, 2).assign(a=[1.0, 3.5]))
         self.tell(cli, told)
-        told = pd.concat([told, told[:1].assign(evaluation=None, f=9.0)], ignore_index=True)
-        told = told.astype({"f": object}).assign(f=[told["f"][0], "Failed", 9.0], g=told["g"])
-        assert "1 new result. Corrected: 1. Told before: 1." in self.tell(
-            cli, told.replace({"f": {told["f"][0]: str(told["f"][0]).replace(".", ","), 9.0: "9"}})
-        )
+        rows = [
+            f"1;1;{told['b'][0]};{told['f'][0]};{told['g'][0]}",
+            f"2;3.5;{told['b'][1]};Failed;",
+        ]
+        rows.append(f";1;{told['b'][0]};9;{told['g'][0]}")
+        Path("more.csv").write_text("\n".join(["evaluation;a;b;f;g", *rows]).replace(".", ","))
+        assert "1 new result. Corrected: 1. Told before: 1." in cli("tell", ".", "more.csv")
         found = table()
         assert found["a"].tolist() == [1, 3.5, 1]
         assert found["failure"].notna().tolist() == [False, True, False]

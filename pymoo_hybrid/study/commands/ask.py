@@ -2,11 +2,10 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...evaluation import Journal
 from ...evaluation.records import TOLD
 from ...tables.wording import counted
 from ..file.document import StudyError
-from ..hand.asking import next_designs
+from ..hand.asking import top_up
 from ..hand.pending import Pending
 from . import common, options
 
@@ -31,16 +30,14 @@ def execute(arguments: Namespace) -> None:
     problem, budget, pending = study.problem, study.settings.budget, Pending.read(study)
     pending.refuse_untold_results()
     pending.designs = {n: x for n, x in pending.designs.items() if problem.variables.holds(x)}
-    records = list(Journal(study.journal).records()) if study.has_journal else []
+    records = list(study.records())
     left = None if budget is None else budget - sum(record.run == TOLD for record in records)
     if left is not None and left < 1:
         raise StudyError(f"The budget of {counted(budget or 0, 'evaluation')} is spent. Raise it.")
     if pending.designs:
         print(f"Still without a result: {counted(len(pending.designs), 'design')}.")
-    if (count := min(arguments.count, left or arguments.count) - len(pending.designs)) > 0:
-        waiting = [problem.design(design) for design in pending.designs.values()]
-        usable = [record for record in records if record.usable]
-        pending.add(next_designs(study, usable, waiting, count, left))
+    usable = [record for record in records if record.usable]
+    top_up(pending, usable, min(arguments.count, left or arguments.count), left)
     if not pending.designs:
         raise StudyError("There is no design left to try.")
     print(pending.write())

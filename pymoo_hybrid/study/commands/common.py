@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from pymoo.core.population import Population
 
 from ...core.space import SearchSpace, variable_names
 from ...evaluation import Journal
-from ..definition import Study, load_study
+from ..definition import Study, read_study
 from ..earlier import known
 from ..earlier.edits import carry_over
 from ..file.document import StudyError
@@ -46,9 +46,9 @@ def add_study(parser: ArgumentParser, *, optional: bool = True, check: bool = Tr
     )
 
 
-def open_study(arguments: Namespace) -> Study:
+def open_study(arguments: Namespace, read: Callable[[Path], Study] = read_study) -> Study:
     path: Path = arguments.study
-    study = load_study(path / "study.toml" if path.is_dir() else path)
+    study = read(path / "study.toml" if path.is_dir() else path)
     for warning in study.known.warnings() if study.known else ():
         print(warning, file=sys.stderr)
     return study

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from problems import CalibrationProblem
 
 from ...core.space import SearchSpace
-from ...evaluation import Journal
 from ...evaluation.records import POSTERIOR
 from ...tables import write_table
 from ...tables.wording import counted
@@ -45,10 +44,10 @@ def execute(arguments: Namespace) -> None:
     budget = (
         arguments.budget or usual + arguments.exact * _EXACT_BUDGET_PER_SAMPLE * arguments.samples
     )
+    source = "of the model" if arguments.exact else "on a surrogate"
+    cost = counted(budget, "evaluation")
     print(
-        f"{counted(arguments.samples, 'sample')} {'of the model' if arguments.exact else 'on a surrogate'}"
-        f", within a budget of {counted(budget, 'evaluation')}.",
-        flush=True,
+        f"{counted(arguments.samples, 'sample')} {source}, within a budget of {cost}.", flush=True
     )
     if arguments.check:
         common.check(study)
@@ -95,8 +94,7 @@ def _sample(study: Study, arguments: Namespace, budget: int) -> Posterior:
 
 def _best_fit(study: Study) -> Any:
     """The best design of the other commands, so that this one can be replayed."""
-    records = Journal(study.journal).records() if study.has_journal else ()
-    fits = [one for one in records if one.usable and one.worked and one.run != POSTERIOR]
+    fits = [one for one in study.records() if one.usable and one.worked and one.run != POSTERIOR]
     feasible = [one for one in fits if np.all(one.outputs.get("G", 0) <= 0)]
     return min(feasible, key=lambda one: one.outputs["F"][0]).x if feasible else None
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from ...algorithms.auto import AutoHybrid
 from ...core import HybridAlgorithm
-from ...evaluation import Journal
 from ...evaluation.account import run_name
 from ...evaluation.encoding import encode_design
 from ...tables.wording import counted
-from ..definition import Study
+from ..definition import Study, load_study
 from ..file.algorithms import drive
 from ..file.document import StudyError
 from ..reports.findings import write_findings
@@ -28,8 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
-    study = common.open_study(arguments)
-    study.require(by_hand=False, goal=True, budget=True)
+    study = common.open_study(arguments, load_study)
     problem, settings = study.problem, study.settings
     print(
         f"{type(study.algorithm).__name__} on {counted(problem.n_var, 'variable')}, "
@@ -87,7 +85,7 @@ def _estimate(study: Study, algorithm: HybridAlgorithm[Any]) -> dict[str, Any] |
     """Under noise, the evaluations that the models chose, with their estimated objectives."""
     if (estimate := algorithm.estimate()) is None or algorithm.opt is None:
         return None
-    numbers = {encode_design(one.x): one.number for one in Journal(study.journal).records()}
+    numbers = {encode_design(one.x): one.number for one in study.records()}
     return {
         "evaluations": [numbers[encode_design(x)] for x in algorithm.opt.get("X")],
         "F": np.atleast_2d(estimate.F),

@@ -6,7 +6,6 @@ from typing import Any
 
 from pymoo.core.population import Population
 
-from ...evaluation import Journal
 from ...evaluation.encoding import encode_design
 from ...evaluation.records import SAMPLED
 from ...tables.wording import counted
@@ -42,7 +41,7 @@ def execute(arguments: Namespace) -> None:
     new = _unknown(study, designs)
     if study.is_by_hand:
         pending = Pending.read(study)
-        pending.add(new)
+        pending.add(new, [record.x for record in study.records() if record.usable])
         print(pending.write())
         return
     with common.resumable(arguments), common.remarked(study):
@@ -73,8 +72,7 @@ def _designs(study: Study, arguments: Namespace) -> Any:
 
 
 def _unknown(study: Study, designs: Any) -> list[Any]:
-    records = Journal(study.journal).records() if study.has_journal else ()
-    known = {encode_design(record.x) for record in records if record.key is not None}
+    known = {encode_design(record.x) for record in study.records() if record.key is not None}
     return [x for x in designs if encode_design(x) not in known]
 
 

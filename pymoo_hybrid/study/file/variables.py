@@ -49,7 +49,11 @@ class StudyVariables(Variables):
 
     def holds(self, design: Mapping[str, Any]) -> bool:
         """Whether each value is one that its variable may take."""
-        return all(_holds(one, design[name]) for name, one in self.declared.items())
+        return not self.outside(design)
+
+    def outside(self, design: Mapping[str, Any]) -> list[str]:
+        """The variables that may not take their values."""
+        return [name for name, one in self.declared.items() if not _holds(one, design[name])]
 
     def read_cells(self, row: Mapping[Any, Any]) -> dict[str, Any]:
         """A design from a row of a table. It may lie outside the bounds."""

@@ -14,18 +14,27 @@ from ...core.types import objects
 from ...evaluation.records import Record, fill
 from ..definition import Study
 from ..file.document import StudyError
+from .pending import Pending
 
 # Without a budget, the search plans for so many more results for each variable.
 _PLANNED_PER_VARIABLE = 10
+# Near an optimum, rounding may turn a new design into an old one, and another is needed.
+_ATTEMPTS = 5
 
 
-def next_designs(
+def top_up(pending: Pending, records: list[Record], count: int, left: int | None) -> None:
+    """Add designs until `count` are pending. `left` is the rest of the budget, if there is one."""
+    waiting = list(map(pending.study.problem.design, pending.designs.values()))
+    for _ in range(_ATTEMPTS):
+        if (missing := count - len(pending.designs)) > 0:
+            designs = _next_designs(pending.study, records, waiting, missing, left)
+            pending.add(designs, [record.x for record in records])
+            waiting += list(designs)
+
+
+def _next_designs(
     study: Study, records: list[Record], pending: list[Any], count: int, left: int | None
 ) -> Any:
-    """`count` new designs, in view of the results and the pending designs.
-
-    `left` is what remains of the budget, the pending designs included.
-    """
     problem, given = study.problem, [Individual(X=record.x) for record in records]
     for individual, record in zip(given, records, strict=True):
         fill(individual, problem, record.outputs, record.failure)

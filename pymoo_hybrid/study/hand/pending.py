@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.variable import Real
 
-from ...evaluation import Journal
-from ...evaluation.encoding import to_json
+from ...evaluation.encoding import encode_design, to_json
 from ...tables import TableError, read_table, write_table
 from ...tables.wording import counted
 from ..definition import Study
@@ -45,8 +44,7 @@ class Pending:
             stored = json.loads(path.read_text("utf-8")) if path.is_file() else {}
         except ValueError as error:
             raise StudyError(f"{path} is damaged. Delete it, and ask again.") from error
-        records = Journal(study.journal).records() if study.has_journal else ()
-        told = {record.number for record in records}
+        told = {record.number for record in study.records()}
         designs = {
             int(number): design
             for number, design in stored.get("designs", {}).items()
@@ -65,12 +63,14 @@ class Pending:
             heading += "_"
         return heading
 
-    def add(self, designs: Iterable[Any]) -> None:
-        """Give numbers to the designs that are not pending already."""
+    def add(self, designs: Iterable[Any], told: Iterable[Any] = ()) -> None:
+        """Give numbers to the designs that, once rounded, are neither pending nor told."""
         variables = self.study.problem.variables
+        taken = {encode_design(variables.values(x)) for x in [*told, *self.designs.values()]}
         for design in map(variables.values, designs):
             rounded = {name: _rounded(variables.declared[name], x) for name, x in design.items()}
-            if rounded not in self.designs.values():
+            if (text := encode_design(rounded)) not in taken:
+                taken.add(text)
                 self.highest += 1
                 self.designs[self.highest] = rounded
 

@@ -164,7 +164,7 @@ def _greatest(modes: list[Mode]) -> list[Mode]:
 
 
 def climb_cost(dim: int) -> int:
-    """The most evaluations in a step of Gauss-Newton: two Jacobians, perhaps two-sided, and trials."""
+    """The most evaluations in a step of Gauss-Newton: two two-sided Jacobians, and trials."""
     return 4 * dim + 5
 
 
