@@ -163,20 +163,24 @@ class Sitting:
         if not tally.has_shared:
             tally.has_shared = True
             if asked is not None and (shared := account.usable(only_shared=True)):
-                return Recollection([], [*map(account.individual, shared)])
+                return Recollection([], self._shown(account, shared))
             tally.is_revised |= asked is None
         if not (tally.is_revised or self._has_diverged(account, asked, names)):
             return None
         tally.is_revised, records = False, account.usable()
         if not records and not account.n_paid:
             return None
-        own = [account.individual(one) for one in records if self._is_own(one)]
-        others = [account.individual(one) for one in records if not self._is_own(one)]
         self._charge(account.count_paid())
+        own = self._shown(account, [one for one in records if self._is_own(one)])
+        others = self._shown(account, [one for one in records if not self._is_own(one)])
         tally.n_failed = sum(one.CV[0] == float("inf") for one in own)
-        for individual in own + others:
-            self._show(individual)
         return Recollection(own, others)
+
+    def _shown(self, account: Account, records: list[Record]) -> list[Individual]:
+        individuals = [account.individual(record) for record in records]
+        for individual in individuals:
+            self._show(individual)
+        return individuals
 
     def take_up(self, *, nameless: bool) -> None:
         """Charge the run's results that no search can use. `nameless` adopts a migrated run."""
