@@ -6,7 +6,7 @@ import itertools
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar, Generic, Self, TypedDict, Unpack
 
 import numpy as np
@@ -24,11 +24,11 @@ from .checks import check_copyable, refuse_unknown
 from .context import Context
 from .driver import Driver, Estimate, S
 from .flight import Flight
-from .ledger import GIVEN, RESUMED, Ledger
+from .ledger import RESUMED, Ledger
 from .order import Order
 from .points import Points, Search
 from .repair import refuse_permutations
-from .result import NOISE_MESSAGE, HybridResult, describe_failures, loose_equality, worst_constraint
+from .result import NOISE_MESSAGE, HybridResult
 from .space import SearchSpace
 from .termination import default_termination
 from .types import objects
@@ -160,16 +160,13 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         """Begin anew from the results that an evaluator recalls, if any."""
         if recollection is None:
             return
-        (own, others), context = recollection, self._driver.context
-        if own is None:
-            paid = np.flatnonzero(context.ledger.entries.step != GIVEN)
-            own = list(context.ledger.points(paid).individuals)
-        read = partial(read_warm_start, problem=self.problem, space=context.space)
-        warm_start = read(others) + read(own, step=RESUMED) + self._given
+        context = self._driver.context
+        warm_start = recollection.warm_start(context.problem, context.space, context.ledger)
+        n_paid = int(np.sum(warm_start.known.step == RESUMED))
         # The same random numbers would lead to the same designs as before.
-        self.random_state = np.random.default_rng([self.random_state.integers(2**63), len(own)])
-        sampling = None if own else self.sampling
-        self._begin(context.space, warm_start, sampling, Plan(is_replayed=not own))
+        self.random_state = np.random.default_rng([self.random_state.integers(2**63), n_paid])
+        sampling, plan = None if n_paid else self.sampling, Plan(is_replayed=not n_paid)
+        self._begin(context.space, warm_start + self._given, sampling, plan)
 
     def _initialize(self) -> None:
         super()._initialize()
@@ -414,24 +411,8 @@ class HybridAlgorithm(Algorithm, ABC, Generic[S]):
         if estimate := self.estimate():
             result.F_estimate, result.F_std = estimate.F, estimate.std
             result.message += f" {NOISE_MESSAGE}"
-        if failures := describe_failures(context.ledger):
-            result.message += f" {failures}"
-        if self.opt is not None and not result.success:
-            if self.opt[0].cv == float("inf"):
-                result.opt = result.X = result.F = result.CV = result.G = result.H = None
-                fault = "Every evaluation failed: the model returned only NaN or infinity."
-            else:
-                fault = (
-                    "No feasible design was found. The least infeasible one, which "
-                    "return_least_infeasible=True returns, has as its worst constraint "
-                    f"{worst_constraint(self.opt[0])}."
-                )
-            result.message += f" {fault}"
-            if result.opt is None:
-                warnings.warn(fault, stacklevel=2)
-        elif self.opt is not None and (doubt := loose_equality(self.opt[0], context.ledger)):
-            result.message += f" {doubt}"
-            warnings.warn(doubt, stacklevel=2)
+        if self.opt is not None:
+            result.explain(self.opt[0])
         return result
 
     def estimate(self) -> Estimate | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,8 @@ class HybridResult(Result):
         model estimates them, and the standard deviation of that. Otherwise None.
     """
 
+    message: str
+    opt: Any
     choice: str | None = None
     converged: bool = False
     F_estimate: Floats | None = None
@@ -49,6 +52,26 @@ class HybridResult(Result):
         self.__dict__.update(vars(result))
         self._ledger = ledger.head(len(ledger))
         self._notes = list(notes)
+
+    def explain(self, answer: Individual) -> None:
+        """Add to the message what failed and what is wrong with the answer, and warn of that."""
+        if failures := describe_failures(self._ledger):
+            self.message += f" {failures}"
+        if self.success:
+            fault = loose_equality(answer, self._ledger)
+        elif answer.cv == float("inf"):
+            self.opt = self.X = self.F = self.CV = self.G = self.H = None
+            fault = "Every evaluation failed: the model returned only NaN or infinity."
+        else:
+            fault = (
+                "No feasible design was found. The least infeasible one, which "
+                "return_least_infeasible=True returns, has as its worst constraint "
+                f"{worst_constraint(answer)}."
+            )
+        if fault:
+            self.message += f" {fault}"
+            if self.success or self.opt is None:
+                warnings.warn(fault, stacklevel=3)
 
     @property
     def n_eval(self) -> int:

@@ -12,7 +12,7 @@ from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSampling
 
 from ..tables.wording import counted
-from .ledger import GIVEN, Entries
+from .ledger import GIVEN, RESUMED, Entries, Ledger
 from .outcomes import is_evaluated, read_outcomes
 from .space import SearchSpace, variable_names
 from .types import Floats, Immutable, objects
@@ -49,6 +49,13 @@ class Recollection(NamedTuple):
 
     own: list[Individual] | None
     others: list[Individual]
+
+    def warm_start(self, problem: Problem, space: SearchSpace, ledger: Ledger) -> WarmStart:
+        own = self.own
+        if own is None:
+            own = list(ledger.points(np.flatnonzero(ledger.entries.step != GIVEN)).individuals)
+        others = read_warm_start(self.others, problem, space)
+        return others + read_warm_start(own, problem, space, RESUMED)
 
 
 def implied_vtype(sampling: Any) -> type | None:

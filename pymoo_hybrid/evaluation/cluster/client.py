@@ -15,9 +15,13 @@ _CLOSING_SECONDS = 10
 
 
 class ClusterClient(Client):
-    """Each of its calls gets a process of its own. `jobs` are those that we keep queued."""
+    """Each of its calls gets a process of its own. `jobs` are those that we keep queued.
+
+    `n_expected` counts their workers, so that each finds a design waiting as it starts.
+    """
 
     jobs: Jobs | None = None
+    n_expected = 1
 
 
 @contextmanager

@@ -62,6 +62,7 @@ def job_queue(kind: str | type, *, workers: int, **options: Any) -> Iterator[Any
     except RuntimeError as error:
         raise EvaluationError(f"The Dask scheduler did not start. {error}") from error
     with cluster, connected(cluster) as client:
+        client.n_expected = workers
         client.jobs = jobs = Jobs(cluster, math.ceil(workers / calls_per_job))
         try:
             cluster.sync(jobs.submit)

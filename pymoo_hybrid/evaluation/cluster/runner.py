@@ -43,7 +43,7 @@ class OnDask(OnExecutor):
     @property
     def workers(self) -> int:
         self._count_threads()
-        return max(1, self._threads)
+        return max(getattr(self._client, "n_expected", 1), self._threads)
 
     def _start(self, payload: Task | bytes, call: Call) -> Future[Any]:
         too_short = [cut.seconds for cut in self._cut_off.get(call.seed, [])]
