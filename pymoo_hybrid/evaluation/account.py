@@ -10,7 +10,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from .digests import digest
-from .migration import EARLIER
+from .migration import EARLIER, is_nameless
 from .records import SHARED, Record, Status, fill
 from .writer import Writer
 
@@ -63,9 +63,10 @@ class Account:
         query = "SELECT count(*) FROM evaluations WHERE run = ? AND status IN (?, ?)"
         return self._writer.query(query, self.run, Status.OUTSIDE, Status.UNJUDGED)[0][0]
 
-    def claim_nameless(self) -> None:
-        """Take the longest migrated run of an unknown method for this one."""
-        self._claim([name for name in self._unclaimed if ":" not in name])
+    def claim_by(self, rows: Sequence[int]) -> None:
+        """Take a nameless run for this one, if its first designs are in these rows."""
+        query = "SELECT run FROM evaluations WHERE id = ?"
+        self._recognise([self._writer.query(query, row)[0][0] for row in rows])
 
     def may_diverge(self, n_eval: int) -> bool:
         return self.n_paid > n_eval or (not self.n_paid and bool(self._unclaimed))
@@ -73,9 +74,7 @@ class Account:
     def has_diverged(self, n_eval: int, designs: Sequence[bytes]) -> bool:
         """Whether a batch asks for new designs while earlier results of the run lie unused."""
         payers = [self._writer.payer(key) for key in designs]
-        self._matches.update(payers)
-        nameless = (name for name in self._unclaimed if ":" not in name)
-        self._claim([name for name in nameless if self._matches[name] >= _MATCHES_TO_CLAIM])
+        self._recognise(payers)
         return None in payers and self.n_paid > n_eval + len(payers) - payers.count(None)
 
     def usable(self, *, only_shared: bool = False) -> list[Record]:
@@ -89,6 +88,11 @@ class Account:
         individual = Individual(X=x if isinstance(x, dict) else np.asarray(x))
         fill(individual, problem, record.outputs, record.failure)
         return individual
+
+    def _recognise(self, payers: list[str | None]) -> None:
+        self._matches.update(payers)
+        nameless = filter(is_nameless, self._unclaimed)
+        self._claim([name for name in nameless if self._matches[name] >= _MATCHES_TO_CLAIM])
 
     def _claim(self, names: list[Any]) -> None:
         if names and self.run and not self.n_paid:

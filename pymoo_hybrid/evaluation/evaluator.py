@@ -3,7 +3,7 @@
 import copy
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -162,14 +162,14 @@ class DurableEvaluator(Evaluator):
             return sitting.recall(asked, self.evaluate_values_of)
 
     def take_up(
-        self, problem: Problem, algorithm: Algorithm | None = None, *, nameless: bool = False
+        self, problem: Problem, algorithm: Algorithm | None = None, first_rows: Sequence[int] = ()
     ) -> None:
         """Open the journal before a run whose problem may have been edited, and count its past.
 
-        With `nameless`, a run that format 1 knew no method or seed for counts as this one.
+        `first_rows` are those with which the run began, if a migrated journal may not know it.
         """
         with self._sit(problem, algorithm) as sitting:
-            sitting.take_up(nameless=nameless)
+            sitting.take_up(first_rows)
 
     def finish(self) -> None:
         """Raise if the last failures are an outage. The end of a pymoo run does this by itself."""

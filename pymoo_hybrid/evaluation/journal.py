@@ -32,6 +32,7 @@ class Journal:
     ----------
     names : the variables' names.
     notes : what the problem had in its attribute `journal_notes`, if anything.
+    description : all that the journal holds of its problem.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -42,6 +43,7 @@ class Journal:
             description = read_description(connection, self.path)
         if description is None:
             raise JournalError(f"The journal {self.path} is empty.")
+        self.description = description
         self.names: list[str] = description["names"]
         self.notes: dict[str, Any] = description["notes"]
         self._counts: dict[str, int] = description["counts"]

@@ -66,10 +66,8 @@ class Streak(Generic[Call]):
 
 
 def never_worked(count: int, cause: str) -> EvaluationError:
-    return EvaluationError(
-        f"The first {counted(count, 'evaluation')} {'failed' if count == 1 else 'all failed'}. "
-        f"The first error was:\n{cause}"
-    )
+    what = "evaluation failed" if count == 1 else f"{counted(count, 'evaluation')} all failed"
+    return EvaluationError(f"The first {what}. The first error was:\n{cause}")
 
 
 def outage(count: int, cause: str, *, journalled: bool) -> EvaluationError:

@@ -1,7 +1,7 @@
 """An evaluator's work for one run, from the opening of its journal until that is let go."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from ..tables.wording import counted
 from .account import Account, run_name
 from .dispatch import Dispatcher, Job
 from .randomness import entropy
-from .records import SHARED, Record, Status, all_finite, fill
+from .records import IMPORTED, SHARED, TOLD, Record, Status, all_finite, fill
 from .runners import Runner
 from .tally import Tally
 from .task import Outcome, Task
@@ -63,8 +63,9 @@ class Sitting:
         self._stand_ins: deque[Record] = deque()
         streak = tally.health.streak
         if self.writer is not None and streak.proven is None:
-            worked = (one.x for one in self.writer.records("failure = ''") if one.worked)
-            streak.proven = next(worked, None)
+            # What another program or a laboratory has solved, this model may not.
+            own = self.writer.records("failure = '' AND run NOT IN (?, ?)", IMPORTED, TOLD)
+            streak.proven = next((record.x for record in own if record.worked), None)
 
     @property
     def n_running(self) -> int:
@@ -140,7 +141,8 @@ class Sitting:
         )
         if self._policy.retry_failed and not tally.has_retried:
             tally.has_retried = True
-            owed += [one for one in writer.records() if one.usable and not one.worked]
+            failed = (one for one in writer.records() if one.usable and not one.worked)
+            owed = [*writer.records("status = ?", Status.OUTAGE), *failed]
         seed = entropy(getattr(self.algorithm, "seed", None))
         for record in owed:
             place = writer.place_of(record)
@@ -165,6 +167,7 @@ class Sitting:
             if asked is not None and (shared := account.usable(only_shared=True)):
                 return Recollection([], self._shown(account, shared))
             tally.is_revised |= asked is None
+        tally.is_revised |= asked is None and account.n_paid > tally.n_eval  # an older checkpoint
         if not (tally.is_revised or self._has_diverged(account, asked, names)):
             return None
         tally.is_revised, records = False, account.usable()
@@ -182,11 +185,10 @@ class Sitting:
             self._show(individual)
         return individuals
 
-    def take_up(self, *, nameless: bool) -> None:
-        """Charge the run's results that no search can use. `nameless` adopts a migrated run."""
+    def take_up(self, first_rows: Sequence[int]) -> None:
+        """Charge the run's results that no search can use."""
         if self.account is not None:
-            if nameless:
-                self.account.claim_nameless()
+            self.account.claim_by(first_rows)
             if self.algorithm and not isinstance(
                 self.algorithm, HybridAlgorithm
             ):  # ours are charged by `recall`
@@ -258,14 +260,16 @@ class Sitting:
         self._tally.n_replayed += len(job.individuals)
         if record.key is not None:
             writer.asked.add(record.key)
-        if health.streak.proven is None:  # a model that has never worked may be mended
+        if (
+            health.streak.proven is None and record.cause
+        ):  # a model that has never worked may be mended
             job.place = writer.place_of(record)._replace(key=record.key or b"")
             answered = not record.failure
             health.streak.note_failure(health.next_serial(), job, record.cause, answered=answered)
         self._deliver(job, record.outputs, record.failure)
 
     def _receive(self, job: Job, outcome: Outcome) -> None:
-        self._tally.n_new += 1
+        self._tally.n_new += not job.is_repeat
         if outcome.drew_from_copy:
             self._tally.warn_once(_COPIED_GENERATOR)
         if job.is_repeat:

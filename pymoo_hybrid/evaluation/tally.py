@@ -20,7 +20,7 @@ class Tally:
 
     Attributes
     ----------
-    n_new : the results that the model gave in this run, repeats of failures included.
+    n_new : the designs that the model was called for in this run.
     latest : the latest result, or None while recorded failures are being repeated.
     is_revised : whether results that the algorithm has had as failures were replaced since.
     has_shared : whether the algorithm has had the journal's imported and sampled results.

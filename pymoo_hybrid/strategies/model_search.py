@@ -95,15 +95,16 @@ class ModelSearch(Form):
         cls, context: Context, surrogate: Any = None, batch_size: int = 1, noise: Noise = None
     ) -> Self:
         """From the results that are known already."""
-        ledger, test = context.ledger, NoiseTest.given(noise)
+        ledger, test = context.ledger, NoiseTest.given(noise, context)
         learnt = Learnt(Embedding(context.space), surrogate, deviation(noise))
         radius = FIRST_RADIUS * context.space.dim**0.5
         leader = TrustRegion(ledger.best(), radius, learnt, noisy=test.noisy)
         return cls(_population(context), leader, Scouts(learnt), test, batch_size, len(ledger))
 
     def cycle(self, context: Context) -> Search[None]:
-        proposed = 0
-        while proposed < CYCLE_LENGTH:
+        proposed, first = 0, len(context.ledger)
+        # In an asynchronous run, the results of spare designs count too.
+        while max(proposed, len(context.ledger) - first) < CYCLE_LENGTH:
             proposed += (count := self._round_size(context))
             yield self.propose(context, count, context.under_way)
         self._take_in(context)

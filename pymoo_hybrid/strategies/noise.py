@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from ..core import Context, Point
-from ..core.types import Floats
+from ..core.types import Floats, Indices
 from ..models.evidence import rounding_error
 from ..models.surfaces import with_all_outputs
 
@@ -70,8 +70,14 @@ class NoiseTest:
     n_ties: int = 0
 
     @classmethod
-    def given(cls, noise: Noise) -> Self:
-        return cls(noisy=bool(noise), open=noise is None)
+    def given(cls, noise: Noise, context: Context) -> Self:
+        """It is settled by the option, or perhaps by the twins among the given results."""
+        test = cls(noisy=bool(noise), open=noise is None)
+        for pair in _known_twins(context) if test.open else ():
+            if test.open:
+                test.origin, twin = context.ledger.points(pair)
+                test.receive(context, twin)
+        return test
 
     def propose(self, context: Context) -> Floats:
         """One design to evaluate as the step "noise test", or none."""
@@ -109,6 +115,17 @@ class NoiseTest:
         self.noisy = self.n_changes == PROOF
         disproof = ROUNDED_DISPROOF if rounding_error(outputs[:, 0]) else 1
         self.open = not self.noisy and self.n_ties < disproof
+
+
+def _known_twins(context: Context) -> list[Indices]:
+    """The pairs of given results that are at most a hair apart, the earliest first."""
+    known = context.warm_start.known
+    rows = np.flatnonzero(np.isfinite(known.cv))
+    rows = rows[np.argsort(known.U[rows].sum(axis=1), kind="stable")]
+    close = np.abs(np.diff(known.U[rows], axis=0)).max(axis=1, initial=0) < 2 * HAIRS[0]
+    return sorted(
+        (np.sort(rows[i : i + 2]) for i in np.flatnonzero(close)), key=lambda pair: pair[1]
+    )
 
 
 def _outputs(point: Point) -> Floats:

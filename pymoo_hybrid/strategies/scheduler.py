@@ -79,7 +79,7 @@ class Scheduler(Form):
         evolves: bool = False,
     ) -> Self:
         """From the first designs. The models open if they have begun, and else a descent does."""
-        findings, test, descents = Findings(batch_size), NoiseTest.given(noise), Descents()
+        findings, test, descents = Findings(batch_size), NoiseTest.given(noise, context), Descents()
         size = pop_size or findings.whole_rounds(POP_SIZE)
         population, opener = first.best(size), models if models and models.search else descents
         descents.hear(population[0], is_progress=True)

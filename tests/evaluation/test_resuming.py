@@ -1,5 +1,7 @@
 """Runs that cannot be replayed, outages, and runs without rounds."""
 
+import copy
+import pickle
 import shutil
 import sqlite3
 import threading
@@ -17,11 +19,14 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Integer
 from pymoo.optimize import minimize
+from pymoo.problems.functional import FunctionalProblem
+from pymoo.termination import get_termination
 
 from problems import CalibrationProblem
 from pymoo_hybrid import H3, HFHS, MOHO, AutoHybrid, DurableEvaluator
 from pymoo_hybrid.core.failures import by_cause
 from pymoo_hybrid.evaluation import EvaluationError, Journal, JournalError, migration, outages
+from pymoo_hybrid.evaluation.storage import BUDGETS
 
 pytestmark = pytest.mark.filterwarnings("ignore:The journal holds")
 LOCK = threading.Lock()
@@ -108,6 +113,16 @@ class TestMigration:
         assert self.layout(path) == (2, 12)
         assert Journal(path).table().loc[before.index].equals(before)
         assert numbers(path) == [1, 2, 3, 4, 5]
+
+    def test_runs_are_told_apart_by_their_budgets_and_get_numbers_of_their_own(self, path):
+        problem = self.copy(path)
+        with closing(sqlite3.connect(path)) as connection, connection:
+            columns = "NULL, key || 'x', 1, '[5.0,5.0]', outputs, failure, attempts, 0, 0"
+            connection.execute(f"INSERT INTO evaluations SELECT {columns} FROM evaluations LIMIT 1")
+            connection.execute(BUDGETS)
+            connection.execute("INSERT INTO budgets VALUES ('AutoHybrid 1', 1)")
+        assert run(problem, AutoHybrid(), 4, path).algorithm.evaluator.n_replayed == 1
+        assert numbers(path) == [1, 2, 3, 4, 5, 6]
 
     def test_it_is_one_transaction(self, path, monkeypatch):
         def fail(*arguments):
@@ -267,6 +282,25 @@ class TestAsynchronous:
         result = self.run(decay, AutoHybrid(), 150)
         np.testing.assert_allclose(result.X, [2, 1], rtol=1e-4)
         assert "Gauss-Newton" in result.choice
+
+    def test_an_older_checkpoint_pays_only_for_the_rest(self, path):
+        problem = Bowls()
+        checkpoint = copy.deepcopy(self.run(problem, H3(), 12, path).algorithm)
+        self.run(problem, H3(), 24, path)
+        checkpoint.termination = get_termination("n_eval", 30)
+        checkpoint.evaluator = pickle.loads(pickle.dumps(checkpoint.evaluator))
+        checkpoint.run()
+        assert numbers(path) == list(range(1, 31))
+
+    @pytest.mark.parametrize("algorithm", [H3(), AutoHybrid()])
+    def test_a_finished_noisy_run_still_knows_its_noise(self, path, algorithm):
+        rng = np.random.default_rng(1)
+        problem = FunctionalProblem(2, lambda x: x @ x + rng.normal(0, 0.1), xl=-1, xu=1)
+        problem.fingerprint = "noisy"
+        self.run(problem, algorithm, 30, path)
+        again = self.run(problem, algorithm, 30, path)
+        assert again.algorithm.evaluator.n_replayed == 30
+        assert abs(again.F_estimate[0] - again.X @ again.X) < 0.15
 
     def test_a_finite_space_ends(self):
         class Few(ElementwiseProblem):

@@ -153,6 +153,14 @@ def test_a_goal_on_an_output_that_was_never_recorded_loses_nothing(cli, beam):
     pd.testing.assert_frame_equal(table(), beam)
 
 
+def test_a_misspelt_goal_wastes_no_result(cli):
+    write(study_toml=BEAM.replace("area =", "aera ="), model_py=MODEL)
+    assert "Did you mean 'area'?" in cli("run", status=1)
+    edit("aera", "area")
+    assert "10 of the journal's 10 results can be used" in cli("run")
+    assert (len(calls()), len(set(calls())), table()["failure"].count()) == (16, 16, 0)
+
+
 def test_new_measurements_and_errors_are_fitted_by_the_old_results(cli):
     write(study_toml=FIT, model_py=LINE, measured_csv="t,y\n1,2\n2,\n3,6\n")
     cli("run")
@@ -214,6 +222,26 @@ class TestImport:
         edit("125", "126", "old.csv")
         assert "Imported 1 result" in cli("run")
         assert (table()["stress"][1], len(table()), len(calls())) == (126, 19, 16)
+
+    def test_so_does_one_with_a_corrected_design(self, cli):
+        self.study()
+        cli("run")
+        edit("40;30", "41;30", "old.csv")
+        cli("run")
+        assert table()["height"][table()["imported"]].tolist() == [50, 41, 60]
+
+    def test_a_fixed_variable_needs_its_column_too(self, cli):
+        self.study("height,stress,area\n50,240,500\n")
+        edit("[10.0, 60.0]", "10")
+        assert "no column 'width'" in cli("run", status=1)
+
+    def test_an_imported_design_is_no_proof_that_the_model_works(self, cli):
+        self.study()
+        write(model_py=MODEL.replace("> 6", "> 0"), outage="")
+        assert "The first 10 evaluations all failed" in cli("run", status=1)
+        write(model_py=MODEL.replace("> 6", "> 99"))
+        assert "16 new evaluations" in cli("run")
+        assert table()["imported"].sum() == 3
 
     def test_bad_rows_are_named_and_left_out(self, cli):
         self.study(f"{self.ROWS}45;;1;1\n45;20;crashed;1\n50;10;7;7\n")
@@ -292,6 +320,13 @@ class TestReleasedStudies:
         assert found["area"][:5].tolist() == before["F"].tolist()
         np.testing.assert_allclose(found["side"], found["width"], atol=1e-5)
         assert found["feasible"].equals(found["width"] >= 3)
+
+    @pytest.mark.parametrize(("more", "n_new"), [("", 2), ("\nseed = 2", 7)])
+    def test_only_its_own_seed_is_charged_for_its_results(self, cli, more, n_new):
+        self.copy("program")
+        edit("[1, 4]", "[1, 5]")
+        edit("budget = 5", f"budget = 7\nworkers = 2{more}")
+        assert f"{n_new} new evaluations" in cli("run")
 
     def test_the_other_side_of_a_constraint_is_not_guessed(self, cli):
         self.copy("program")

@@ -82,7 +82,7 @@ class Sharing(FrontForm):
     def around(cls, context: Context, settings: Settings, first: Points) -> "Sharing":
         """From the results that are known already, with `first` as the population."""
         noise, front = settings.noise, context.ledger.unbeaten()
-        test = NoiseTest.given(None if noise is None else bool(np.any(noise)))
+        test = NoiseTest.given(None if noise is None else bool(np.any(noise)), context)
         regressor = None if settings.surrogate is True else settings.surrogate
         deviations = np.array([*map(deviation, np.ravel(np.array(noise, dtype=object)))])
         learnt = Learnt(Embedding(context.space), regressor, deviations, additive=True)

@@ -54,14 +54,13 @@ def open_study(arguments: Namespace, read: Callable[[Path], Study] = read_study)
     return study
 
 
-def take_in_earlier_results(study: Study, arguments: Namespace) -> bool:
-    """Judge the journal's results anew and import the known ones. Say if the study was edited."""
+def take_in_earlier_results(study: Study, arguments: Namespace) -> None:
+    """Judge the journal's results anew and import the known ones."""
     lines = carry_over(study, study.journal, same_model=arguments.same_model)
     # The model is now known to be the same, or to have given no result.
     carry_over(study, study.settings.output / FIT_JOURNAL, same_model=True)
     for line in [*lines, *([known.enter(study, study.known)] if study.known else [])]:
         print(line, flush=True)
-    return bool(lines)
 
 
 @contextmanager
@@ -88,7 +87,7 @@ def remarked(study: Study) -> Iterator[Remarks]:
             remarks.warnings.append(str(message))
         show(message, category, *place, **line)
 
-    warnings.showwarning = keep  # type: ignore[assignment]
+    warnings.showwarning = keep
     try:
         yield remarks
     finally:

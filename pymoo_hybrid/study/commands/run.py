@@ -11,6 +11,7 @@ from ...evaluation.account import run_name
 from ...evaluation.encoding import encode_design
 from ...tables.wording import counted
 from ..definition import Study, load_study
+from ..earlier import recognition
 from ..file.algorithms import drive
 from ..file.document import StudyError
 from ..reports.findings import write_findings
@@ -41,14 +42,15 @@ def execute(arguments: Namespace) -> None:
         common.check(study)
         return
     with common.resumable(arguments):
-        is_edited = common.take_in_earlier_results(study, arguments)
+        first_rows = recognition.first_rows(study)
+        common.take_in_earlier_results(study, arguments)
         with common.remarked(study) as remarks:
-            _search(study, is_edited=is_edited, retry_failed=arguments.retry_failed)
+            _search(study, first_rows, retry_failed=arguments.retry_failed)
             _conclude(study, remarks)
         _report(study)
 
 
-def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
+def _search(study: Study, first_rows: list[int], *, retry_failed: bool) -> None:
     algorithm, settings, budget = study.algorithm, study.settings, study.settings.budget or 0
     chosen = {"asynchronous": settings.asynchronous, "retry_failed": retry_failed}
     with (
@@ -56,8 +58,7 @@ def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
         Progress(evaluator, study.notes, budget),
     ):
         algorithm.evaluator = evaluator
-        # After an edit, or in other batches, the first designs cannot show whose run it was.
-        evaluator.take_up(study.problem, algorithm, nameless=is_edited or settings.workers > 1)
+        evaluator.take_up(study.problem, algorithm, first_rows)
         drive(algorithm, budget)
     tally = evaluator.tally
     print(

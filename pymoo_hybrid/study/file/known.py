@@ -49,7 +49,7 @@ def read_known(
     wanted = {name: headings.get(name, str, default=name) for name in [*variables.names, *outputs]}
     with entry.blamed(key):
         _refuse_several_models(frame)
-        cells = columns_of(frame, wanted, units, variables.fixed)
+        cells = columns_of(frame, wanted, units, {})
     rows, faults, first_rows = [], [], dict[Any, int]()
     for number, row in enumerate(cells.to_dict("records"), 1):
         try:

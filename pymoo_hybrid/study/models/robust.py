@@ -22,7 +22,7 @@ class RobustStudyProblem(StudyProblem):
     """
 
     def __init__(self, nominal: StudyProblem, options: dict[str, Any]) -> None:
-        vars(self).update(vars(nominal))
+        self.__dict__.update(vars(nominal))
         self._nominal, self._options = nominal, options
         self._robust = RobustProblem(nominal, **options)
         self.n_obj, self.n_ieq_constr = self._robust.n_obj, self._robust.n_ieq_constr

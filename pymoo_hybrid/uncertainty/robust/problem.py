@@ -185,7 +185,7 @@ class RobustProblem(Problem):
         """The F, G and H of a design's samples, and which of them failed."""
         ends = np.cumsum([self.problem.n_obj, self.problem.n_ieq_constr])
         F, G, H = np.split(values, ends, axis=1)
-        return F, G, H, ~np.isfinite(values).all(axis=1)
+        return F, G, H, np.asarray(~np.isfinite(values).all(axis=1))
 
     def _simulate(self, samples: Any, parameters: Floats, kwargs: dict[str, Any]) -> Floats:
         """The outputs side by side, of shape (n_designs, n_samples, n_outputs)."""
