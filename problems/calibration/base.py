@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -15,15 +17,23 @@ from pymoo_hybrid.tables.wording import counted
 
 from .._shared.types import Floats
 from .._shared.variables import Variables
+from .along import Along
+from .inputs import inputs_of_each
+from .interpolation import UncoveredMeasurement
 from .losses import Loss
 from .measurements import Measurements, each, split
 
-Function = Callable[[Floats], Any]
+Function = Callable[..., Any]
 Functions = Function | Sequence[Function] | Mapping[Any, Function]
 
 
 class Calibration(Problem):
     """All of a `CalibrationProblem` but its report, which is built on this."""
+
+    # Problems that were pickled before these options lack them.
+    _along: Along | None = None
+    _inputs: list[dict[str, Any]] | None = None
+    _has_warned = False
 
     def __init__(
         self,
@@ -33,6 +43,9 @@ class Calibration(Problem):
         xu: Any,
         *,
         sigma: Any = None,
+        along: Any = None,
+        interpolation: str = "pchip",
+        inputs: Any = None,
         names: Sequence[str] | None = None,
         relative: bool = False,
         jacobian: Functions | None = None,
@@ -44,7 +57,7 @@ class Calibration(Problem):
     ) -> None:
         self.parameters = Variables.between(xl, xu, names, log)
         self.names, self.log_scale = self.parameters.names, self.parameters.log
-        several = isinstance(model, Mapping | list | tuple)
+        several = isinstance(model, Mapping | list | tuple) or isinstance(inputs, list | tuple)
         self.measurements = Measurements(measured, sigma, relative, several=several)
         self.measured, self.sigma, self.relative = measured, sigma, relative
         self.loss = Loss(loss, loss_scale)
@@ -52,6 +65,13 @@ class Calibration(Problem):
         self._check_one_for_each_experiment(model, "model")
         if jacobian is not None:
             self._check_one_for_each_experiment(jacobian, "jacobian")
+        if along is not None:
+            self._along = Along(along, self.measurements, interpolation)
+            if (steps := self._along.output) is not None and (several or inputs is not None):
+                labels = self.measurements.labels
+                raise ValueError(f"The experiments are {labels}, but along has {[steps]}.")
+        if inputs is not None:
+            self._inputs = inputs_of_each(inputs, self.measurements)
         self._constraints = [] if constraints is None else _listed(constraints, "constraints")
         lower, upper = self.parameters.lower, self.parameters.upper
         super().__init__(
@@ -72,7 +92,8 @@ class Calibration(Problem):
     def fingerprint(self) -> Any:
         """What a journal compares, to refuse the results of another calibration."""
         model = getattr(self.model, "fingerprint", self.model)
-        return [model, self.measurements.experiments, self.loss.name, self.loss.scale]
+        parts = [model, self.measurements.experiments, self.loss.name, self.loss.scale]
+        return parts + list(self._conditions().values())
 
     @property
     def fingerprint_parts(self) -> dict[str, Any]:
@@ -81,7 +102,13 @@ class Calibration(Problem):
         parts = {"model": self.model, "measured": data, "loss": [self.loss.name, self.loss.scale]}
         axes = [axis for own in self.measurements.axes for axis in own]
         labels = [axis if is_labelled(axis) else None for axis in axes]
+        parts |= self._conditions()
         return parts | ({"labels": labels} if any(map(is_labelled, axes)) else {})
+
+    @property
+    def measured_at(self) -> Any:
+        """Where each measurement was taken, arranged like `measured`. None without `along`."""
+        return None if self._along is None else self._along.measured_at
 
     def outputs_without_model(self, x: Floats) -> dict[str, Floats]:
         """What a journal computes again, to check its records."""
@@ -93,7 +120,7 @@ class Calibration(Problem):
 
     def predict(self, x: Any) -> Any:
         """The model's output for parameters in order or by name, arranged like `measured`."""
-        return call(self.model, self.parameters.read(x))
+        return self._call(self.model, self.parameters.read(x), "the model's output")
 
     def constraint_values(self, x: Floats) -> Floats:
         """`G` for one design, without a call to the model."""
@@ -124,7 +151,33 @@ class Calibration(Problem):
         """The derivatives of the weighted residuals before any loss, from `jacobian`."""
         if self.jacobian is None:
             raise ValueError("This problem was given no jacobian.")
-        return self.measurements.weighted_jacobian(call(self.jacobian, x), self.names)
+        jacobian = self._call(self.jacobian, x, "the Jacobian")
+        return self.measurements.weighted_jacobian(jacobian, self.names)
+
+    def _conditions(self) -> dict[str, Any]:
+        """Empty without `along` and `inputs`, so that older journals still fit."""
+        found = {"along": self._along and self._along.fingerprint, "inputs": self._inputs}
+        return {name: part for name, part in found.items() if part is not None}
+
+    def _call(self, functions: Functions, x: Floats, what: str) -> Any:
+        """What the model or its Jacobian gives for each experiment, at its measurements."""
+        data = self.measurements
+        if self._inputs is None:
+            output = call(functions, x)
+        else:
+            count = len(self._inputs)
+            own: Any = [functions] * count if callable(functions) else data.match(functions, what)
+            pairs = zip(own, self._inputs, strict=True)
+            output = data.arranged([one(x.copy(), **deepcopy(inputs)) for one, inputs in pairs])
+        if self._along is None:
+            return output
+        try:
+            return self._along.at_measurements(output, what)
+        except UncoveredMeasurement as error:  # a solver may stop early for some parameters only
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(f"An evaluation failed, and gives NaN. {error}", stacklevel=3)
+            return np.nan
 
     def _check_one_for_each_experiment(self, functions: Functions, what: str) -> None:
         count, labels = len(_listed(functions, what)), self.measurements.labels

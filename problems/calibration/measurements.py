@@ -26,15 +26,24 @@ class Measurements(Immutable):
     axes : for each experiment, the labels along each axis of its measurements, or None.
     """
 
-    def __init__(self, measured: Any, sigma: Any, relative: bool, *, several: bool) -> None:
+    def __init__(
+        self, measured: Any, sigma: Any, relative: bool | Mapping[Any, bool], *, several: bool
+    ) -> None:
         parts = split(measured, several=several)
         self.labels = list(parts)
+        self._is_named = isinstance(measured, Mapping | pd.DataFrame)
         self._entries, self._titles = _entry_labels(measured), _titles(measured)
-        self.axes = [_axes(values, "measured" + _of(label)) for label, values in parts.items()]
+        self.axes = [
+            _axes(values, "measured" + of_experiment(label)) for label, values in parts.items()
+        ]
         shared = not isinstance(sigma, Mapping) and (None in parts or not np.iterable(sigma))
         sigmas = [sigma] * len(parts) if shared else self.match(sigma, "sigma")
+        if not isinstance(relative, Mapping):
+            relative = dict.fromkeys(parts, relative)
         self.experiments = [
-            _read_experiment(label, values, aligned(own, axes, "sigma" + _of(label)), relative)
+            _read_experiment(
+                label, values, aligned(own, axes, "sigma" + of_experiment(label)), relative[label]
+            )
             for (label, values), own, axes in zip(parts.items(), sigmas, self.axes, strict=True)
         ]
         self.has_sigma = all(own is not None for own in sigmas)
@@ -66,6 +75,12 @@ class Measurements(Immutable):
             found = "is one value"
         raise ValueError(f"The experiments are {self.labels}, but {what} {found}.")
 
+    def arranged(self, parts: list[Any]) -> Any:
+        """A part for each experiment, in the form in which the measurements were given."""
+        if self.labels == [None]:
+            return parts[0]
+        return dict(zip(self.labels, parts, strict=True)) if self._is_named else parts
+
     def residuals(self, predicted: Any) -> Floats:
         """The weighted errors, model less measurement: all NaN if any is not finite."""
         with np.errstate(over="ignore"):
@@ -85,15 +100,15 @@ class Measurements(Immutable):
         self, output: Any, what: str = "the model's output", parameters: Axis = None
     ) -> list[tuple[Experiment, Floats]]:
         """Each experiment with the output at its present measurements. A lone NaN fills them."""
-        failed = _is_failure(output)
+        failed = is_failure(output)
         parts = [output] * len(self.labels) if failed else self.match(output, what)
         pairs, trailing = [], () if parameters is None else (len(parameters),)
         for one, part, axes in zip(self.experiments, parts, self.axes, strict=True):
             shape = (*one.measured.shape, *trailing)
-            where = what + _of(one.label)
+            where = what + of_experiment(one.label)
             if parameters is not None:
                 axes = [*(_flattened(axes) if isinstance(part, pd.DataFrame) else axes), parameters]
-            part = np.full(shape, np.nan) if _is_failure(part) else aligned(part, axes, where)
+            part = np.full(shape, np.nan) if is_failure(part) else aligned(part, axes, where)
             values = numbers(part, where)
             if trailing and values.shape == (one.measured.size, *trailing):
                 values = values.reshape(shape)
@@ -170,19 +185,19 @@ def _flattened(axes: list[Axis]) -> list[Axis]:
 
 
 def _read_experiment(label: Hashable, values: Any, sigma: Any, relative: bool) -> Experiment:
-    measured = numbers(values, "measured" + _of(label))
+    measured = numbers(values, "measured" + of_experiment(label))
     present = ~np.isnan(measured)
 
     def refuse(wrong: Mask, fault: str) -> None:
         for index in np.argwhere(wrong & present):
-            raise ValueError(f"Measurement {index.tolist()}{_of(label)} {fault}.")
+            raise ValueError(f"Measurement {index.tolist()}{of_experiment(label)} {fault}.")
 
-    deviation = numbers(1.0 if sigma is None else sigma, "sigma" + _of(label))
+    deviation = numbers(1.0 if sigma is None else sigma, "sigma" + of_experiment(label))
     try:
         deviation = np.broadcast_to(deviation, measured.shape)
     except ValueError:
         raise ValueError(
-            f"The shape of sigma{_of(label)} is {deviation.shape}, "
+            f"The shape of sigma{of_experiment(label)} is {deviation.shape}, "
             f"but that of measured is {measured.shape}."
         ) from None
     refuse(np.isinf(measured), "is infinite. Mark a missing one with NaN")
@@ -193,9 +208,11 @@ def _read_experiment(label: Hashable, values: Any, sigma: Any, relative: bool) -
     return Experiment(label, measured, present, deviation[present])
 
 
-def _is_failure(output: Any) -> bool:
+def is_failure(output: Any) -> bool:
+    """Whether it is the lone NaN by which a model says that it failed."""
     return isinstance(output, float | np.floating) and not np.isfinite(output)
 
 
-def _of(label: Hashable) -> str:
+def of_experiment(label: Hashable) -> str:
+    """The words that say in a message which experiment is meant."""
     return "" if label is None else f" of experiment {label!r}"

@@ -20,6 +20,13 @@ class CalibrationProblem(Calibration):
     measured : an array in which NaN is a missing measurement, or a list or dictionary of arrays.
     xl, xu : the bounds, in order or by name. Equal bounds fix a parameter.
     sigma : the measurements' standard deviation: a number or an array, or one for each experiment.
+    along : where the measurements were taken, such as their times: an array, or one for each
+        experiment. The model then gives `(steps, values)` on its own steps, or a pandas object
+        indexed by them, which is interpolated and never extrapolated. `{"t": times}` says that
+        the steps are the entry "t" of the model's dictionary.
+    interpolation : "pchip", a cubic that does not overshoot, or "linear".
+    inputs : for each experiment, its fixed inputs by name. The model is then called once for each
+        experiment, as `model(x, **inputs)`, and gives the output for that one.
     names : the parameters' names.
     relative : divide each error by its measurement's size. `sigma` is then relative too.
     jacobian : like `model`, giving its derivatives along one more axis, the last.

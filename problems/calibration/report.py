@@ -46,6 +46,7 @@ class FitReport:
     warnings : sentences on all that limits the fit.
     F, residuals, predicted : the root mean square, the weighted residuals before any robust loss,
         and the model's output.
+    at : where the plots place the measurements: the problem's `along`, or None.
     degrees_of_freedom : the measurements less the combinations of parameters that they determine.
     n_eval, n_jacobian_eval : the calls that the report made to the model and to its Jacobian.
     """
@@ -55,6 +56,7 @@ class FitReport:
         self.result = fit if isinstance(fit, Result) else None
         self.x = problem.parameters.read_inside(design_of(fit), "the design")
         self.summary: pd.DataFrame | None = None
+        self.at = problem.measured_at
         self._model = CountedModel(problem)
         self.predicted = self._model.predict(self.x)
         self.residuals = problem.measurements.residuals(self.predicted)
@@ -175,9 +177,10 @@ class FitReport:
     ) -> Axes:
         """The measurements and the model, of every experiment or of one.
 
-        `at` holds where or when each was taken, arranged like `measured`; by default, its number.
+        `at` holds where or when each was taken, arranged like `measured`. By default that is the
+        problem's `along`, or else its number.
         """
-        curves = plots.curves(self.problem.measurements, self.predicted, at, experiment)
+        curves = self._curves(at, experiment)
         return plots.plot_fit(
             curves, f"Fit to {self.problem.describe_measurements()}", xlabel, ylabel, ax
         )
@@ -192,7 +195,7 @@ class FitReport:
         ax: Axes | None = None,
     ) -> Axes:
         """The weighted residuals, placed as in `plot_fit`. A pattern is a fault of the model."""
-        curves = plots.curves(self.problem.measurements, self.predicted, at, experiment)
+        curves = self._curves(at, experiment)
         unit = "fraction of measured" if self.problem.relative else "units of measured"
         unit = unit if self.problem.sigma is None else "sigmas"
         return plots.plot_residuals(curves, xlabel, ylabel or f"Model - measured ({unit})", ax)
@@ -200,6 +203,10 @@ class FitReport:
     def plot_convergence(self, *, ax: Axes | None = None) -> Axes:
         """The best design's RMS residual against the evaluations spent."""
         return plots.plot_convergence(self.result, ax)
+
+    def _curves(self, at: Any, experiment: Hashable) -> list[plots.Curve]:
+        at = self.at if at is None else at
+        return plots.curves(self.problem.measurements, self.predicted, at, experiment)
 
     @property
     def _usable(self) -> Mask:

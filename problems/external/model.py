@@ -1,21 +1,21 @@
 """A program as a function: fill its templates, run it in a new folder, read its output."""
 
-import json
+import copy
 import re
 import shutil
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from .._shared.checks import check_choice
 from .._shared.types import Immutable
 from ..calibration.measurements import numbers
+from .folders import write_record
 from .inputs import Inputs, PathLike, Paths
 from .installation import installation
 from .process import execute, last_words
@@ -23,7 +23,6 @@ from .readers import FileReader, Reader, identify
 from .templates import NAME
 
 _KEEP = ("failed", "all", "none")
-_RECORD = "pymoo-hybrid-run.json"
 
 
 class RunFailed(RuntimeError):
@@ -51,6 +50,8 @@ class ExternalModel(Immutable):
     base : the folder that relative paths start from, by default the working directory.
     delimiters : what opens and closes a placeholder.
     """
+
+    _holds = False
 
     def __init__(
         self,
@@ -117,29 +118,41 @@ class ExternalModel(Immutable):
             self.warn_once(str(failure))
             return _arranged(dict.fromkeys(self._readers, np.nan))
 
-    def run(self, x: Any, *, then: Callable[[Any], Any] | None = None) -> Any:
-        """The outputs, or what `then` makes of them. Its ValueError fails the run too."""
+    def run(
+        self, x: Any, *, then: Callable[[Any], Any] | None = None, skip: Collection[Any] = ()
+    ) -> Any:
+        """The outputs, or what `then` makes of them. Its ValueError fails the run too.
+
+        The outputs that `skip` names are not read.
+        """
         values = self._by_name(x)
         self.folder.mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=self.folder))
-        keep, command = self.keep == "all", []
+        keep, held, command = self.keep == "all", False, []
+        wanted = [name for name in self._readers if name not in skip]
         try:
             command = self.inputs.prepare(folder, values)
             try:
                 execute(command, folder, self.timeout)
-                outputs = _arranged({name: self._read(name, folder) for name in self._readers})
-                return outputs if then is None else then(outputs)
+                outputs = _arranged({name: self._read(name, folder) for name in wanted})
+                result = outputs if then is None else then(outputs)
+                held = self._holds
+                return result
             except (OSError, ValueError) as error:
                 keep = self.keep != "none"
                 kept = f" Its folder is kept: {folder}" if keep else ""
                 raise RunFailed(f"{error}{kept}{last_words(folder)}") from error
         finally:
-            if keep:
-                record = json.dumps({"variables": values, "command": command}, default=str)
-                with suppress(OSError):
-                    (folder / _RECORD).write_text(record)
+            if keep or held:
+                write_record(folder, values, command, held=held)
             else:
                 shutil.rmtree(folder, ignore_errors=True)
+
+    def holding(self) -> Self:
+        """A copy that leaves the folder of each run that works, for its caller to delete."""
+        twin = copy.copy(self)
+        twin._holds = True
+        return twin
 
     def warn_once(self, failure: str) -> None:
         """Warn of a failure, if it is this model's first."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ from .._shared.variables import Variables
 from ..calibration import CalibrationProblem, FitReport
 from ..calibration.losses import Loss
 from ..calibration.measurements import Measurements
+from .experiments import Experiments, Run
 from .inputs import PathLike, Paths
 from .model import ExternalModel, RunFailed
 from .readers import Reader
 from .templates import suggest
+
+Curve = Reader | tuple[Reader, Reader]
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,11 @@ class ExternalProblem(Problem):
     constraints : by name, a `Limit`, or a reader whose values must not be positive.
     predicted, measured : to calibrate, in place of objectives: a reader and the array that it
         should give, or a dictionary of each.
-    sigma, relative, log, loss, loss_scale : as for `CalibrationProblem`.
+    along : where the measurements were taken, as for `CalibrationProblem`. `predicted` then has a
+        pair of readers, `(steps, values)`, for a curve on the program's own steps.
+    inputs : for each experiment, the fixed values of further placeholders. The program then runs
+        once for each experiment, one reader may serve them all, and constraints hold in every run.
+    sigma, relative, interpolation, log, loss, loss_scale : as for `CalibrationProblem`.
     elementwise_runner : one of pymoo's runners, to evaluate a batch in parallel.
 
     Attributes
@@ -72,8 +80,11 @@ class ExternalProblem(Problem):
         objectives: Reader | Mapping[str, Reader] | None = None,
         maximize: str | Sequence[str] = (),
         constraints: Mapping[str, Reader | Limit] | None = None,
-        predicted: Reader | Mapping[str, Reader] | None = None,
+        predicted: Curve | Mapping[str, Curve] | None = None,
         measured: Any = None,
+        along: Any = None,
+        interpolation: str = "pchip",
+        inputs: Any = None,
         sigma: Any = None,
         relative: bool = False,
         log: Any = False,
@@ -92,6 +103,8 @@ class ExternalProblem(Problem):
         goals, fitted = _named(objectives, "objective"), _named(predicted, "predicted")
         if bool(goals) == bool(fitted) or bool(fitted) != (measured is not None):
             raise ValueError("Give either objectives, or both predicted and measured.")
+        if goals and (along is not None or inputs is not None):
+            raise ValueError("along and inputs describe measurements, so they need measured.")
         self.maximize = [maximize] if isinstance(maximize, str) else list(maximize)
         for name in self.maximize:
             if name not in goals:
@@ -102,22 +115,22 @@ class ExternalProblem(Problem):
         }
         self.objective_names, self.constraint_names = list(goals) or ["misfit"], list(self._limits)
 
-        self._fitted, self._several = list(fitted), isinstance(predicted, Mapping)
         self.measured, self.sigma, self.relative = measured, sigma, relative
         self.loss, self.measurements = Loss(loss, loss_scale), None
         self._loss_options: dict[str, Any] = {"loss": loss, "loss_scale": loss_scale}
+        self._experiments, self._runs, readers = None, [Run({})], dict(goals)
         if fitted:
-            self.measurements = Measurements(measured, sigma, relative, several=self._several)
-            if self.measurements.labels != [None] or self._several:
-                self.measurements.match(predicted, "predicted")
+            several = isinstance(predicted, Mapping) or isinstance(inputs, list | tuple)
+            self.measurements = Measurements(measured, sigma, relative, several=several)
+            own = Experiments(predicted, self.measurements, along, interpolation, inputs)
+            self._experiments, self._runs, readers = own, own.runs, dict(own.readers)
 
-        readers = goals | fitted
         for name, limit in self._limits.items():
             if readers.setdefault(name, limit.reader) != limit.reader:
                 raise ValueError(f"The name {name!r} is given to two different outputs.")
         self.model = ExternalModel(
             command,
-            self.names,
+            [*self.names, *self._runs[0].inputs],
             outputs=readers,
             templates=templates,
             files=files,
@@ -127,8 +140,8 @@ class ExternalProblem(Problem):
             base=base,
             delimiters=delimiters,
         )
-        for design in self._variables.extremes():
-            self.model.inputs.check(design)
+        for design, run in product(self._variables.extremes(), self._runs):
+            self.model.inputs.check(design | run.inputs)
         super().__init__(
             n_obj=len(self.objective_names),
             n_ieq_constr=len(self._limits),
@@ -150,7 +163,7 @@ class ExternalProblem(Problem):
             experiments = self.measurements.experiments
             identity["measured"] = [[one.measured, one.deviation] for one in experiments]
             identity["loss"] = self._loss_options
-        return identity
+        return identity | (self._experiments.fingerprint if self._experiments else {})
 
     @property
     def fingerprint_parts(self) -> dict[str, Any]:
@@ -158,8 +171,15 @@ class ExternalProblem(Problem):
         return self.fingerprint | {"model": self.model}
 
     def predict(self, x: Any) -> Any:
-        """One run's output for a design, arranged like `measured`."""
-        return self._prediction(self.model(self._variables.values(x)))
+        """The program's output for a design, arranged like `measured`. NaN if it failed."""
+        if (experiments := self._experiments) is None:
+            raise ValueError("There are no measurements to predict. model.run gives the outputs.")
+        try:
+            return self._run(x, experiments.prediction)
+        except RunFailed as failure:
+            self.model.warn_once(str(failure))
+            data = experiments.measurements
+            return data.arranged([np.nan] * len(data.labels))
 
     def report(self, fit: Any, *, rescale: bool = False) -> FitReport:
         """The values, errors and warnings of a fit, as from `CalibrationProblem.report`."""
@@ -177,7 +197,10 @@ class ExternalProblem(Problem):
             elementwise_runner=self.elementwise_runner,
             **self._loss_options,
         )
-        return calibration.report(fit, rescale=rescale)
+        report = calibration.report(fit, rescale=rescale)
+        if self._experiments is not None and (along := self._experiments.along) is not None:
+            report.at = along.measured_at
+        return report
 
     def do(self, X: Any, return_values_of: Any, *args: Any, **kwargs: Any) -> Any:
         # pymoo takes a lone dictionary for as many designs as it has variables.
@@ -194,10 +217,7 @@ class ExternalProblem(Problem):
 
     def _evaluate_one(self, x: Any) -> dict[str, Any]:
         try:
-            return self.model.run(
-                self._variables.values(x),
-                then=lambda given: self._score(given) | {"model_outputs": given, "failure": ""},
-            )
+            return self._run(x, self._row)
         except RunFailed as failure:
             sizes = {"F": self.n_obj, "G": self.n_ieq_constr}
             if self.measurements is not None:
@@ -205,12 +225,30 @@ class ExternalProblem(Problem):
             row = {name: np.full(size, np.nan) for name, size in sizes.items()}
             return row | {"model_outputs": {}, "failure": str(failure)}
 
-    def _score(self, outputs: dict[str, Any]) -> dict[str, Any]:
-        G = [limit.excess(outputs[name]) for name, limit in self._limits.items()]
-        if self.measurements is None:
-            return {"F": [self._objective(name, outputs) for name in self.objective_names], "G": G}
-        R, _ = self.loss(self.measurements.residuals(self._prediction(outputs)))
-        return {"F": [norm(R / np.sqrt(len(R)))], "G": G, "R": R}
+    def _run(self, x: Any, then: Callable[[list[Any]], Any]) -> Any:
+        """What `then` makes of the outputs of every run. Its ValueError fails the last run."""
+        values, found = self._variables.values(x), []
+
+        def take(outputs: dict[str, Any]) -> Any:
+            found.append(outputs)
+            return then(found) if len(found) == len(self._runs) else None
+
+        for run in self._runs:
+            skip = run.skipped - self._limits.keys()
+            result = self.model.run(values | run.inputs, then=take, skip=skip)
+        return result
+
+    def _row(self, found: list[Any]) -> dict[str, Any]:
+        given: dict[str, Any] = {}
+        for run, outputs in zip(self._runs, found, strict=True):
+            given |= run.labelled(outputs)
+        G = [max(one.excess(own[name]) for own in found) for name, one in self._limits.items()]
+        row = {"G": G, "model_outputs": given, "failure": ""}
+        if self._experiments is None:
+            return row | {"F": [self._objective(name, found[0]) for name in self.objective_names]}
+        predicted = self._experiments.prediction(found)
+        R, _ = self.loss(self._experiments.measurements.residuals(predicted))
+        return row | {"F": [norm(R / np.sqrt(len(R)))], "R": R}
 
     def _objective(self, name: str, outputs: dict[str, Any]) -> float:
         if (size := np.size(outputs[name])) != 1:
@@ -218,11 +256,6 @@ class ExternalProblem(Problem):
                 f"The objective {name!r} has {size} values. Choose one with pick='last' or 'max'."
             )
         return float(-outputs[name] if name in self.maximize else outputs[name])
-
-    def _prediction(self, outputs: dict[str, Any]) -> Any:
-        if self._several:
-            return {name: outputs[name] for name in self._fitted}
-        return outputs["predicted"]
 
 
 def _named(given: Any, kind: str) -> dict[str, Any]:
