@@ -15,10 +15,9 @@ from .file.known import Known, read_known
 from .file.measured import Measured, read_measured
 from .file.variables import read_variables
 from .models.builtin import read_builtin
-from .models.external import parts_of, read_external_model
 from .models.notes import Notes
-from .models.problem import StudyProblem, output_names
-from .models.python import read_python_model
+from .models.problem import StudyProblem
+from .models.reading import read_model
 
 VERSION = 1
 JOURNAL = "journal.sqlite"
@@ -71,9 +70,9 @@ def load_study(path: Path) -> Study:
     """Read and check a study."""
     top = _read_top(path)
     settings = _read_settings(top)
-    measured = read_measured(top.section("measured")) if "measured" in top else None
+    measured = read_measured(top) if "measured" in top else None
     model = top.section("model")
-    model.allow(*_MODEL_KINDS, *_MODEL_KEYS)
+    model.allow(*_MODEL_KINDS, *_MODEL_KEYS, "derive")
     if sum(kind in model for kind in _MODEL_KINDS) != 1:
         raise model.error(f"Give exactly one of: {', '.join(_MODEL_KINDS)}.")
     start = None
@@ -154,16 +153,6 @@ def _read_own_problem(
     constraints = read_constraints(top.section("constraints"))
     if not objectives and measured is None:
         raise top.error("There is nothing to optimise. Give [objectives] or [measured].")
-    section = top.section("model")
-    model: Any
-    if "python" in section:
-        model = read_python_model(section, variables.names, measured.inputs if measured else {})
-    else:
-        needed = output_names(objectives, constraints, measured)
-        runs = settings.output / "runs"
-        model = read_external_model(section, variables, needed, runs, settings.timeout)
-    problem = StudyProblem(model, variables, objectives, constraints, measured)
-    notes = problem.notes()
-    notes.source = getattr(model, "source", "")
-    notes.model = model.parts if "python" in section else parts_of(model)
-    return problem, notes
+    runs = settings.output / "runs"
+    problem = read_model(top, variables, objectives, constraints, measured, runs, settings.timeout)
+    return problem, problem.notes()

@@ -20,7 +20,9 @@ from ..earlier import known
 from ..earlier.edits import carry_over
 from ..file.algorithms import drive
 from ..file.document import StudyError
+from ..models.folders import keeping_best
 from ..models.notes import residuals_of
+from ..models.pairing import count_calls, describe_calls, describe_outputs
 from ..models.problem import StudyProblem
 from ..reports.findings import write_findings
 from ..reports.fit import FIT_JOURNAL, write_fit_report
@@ -62,6 +64,8 @@ def execute(arguments: Namespace) -> None:
         f"{counted(settings.workers, 'worker')}.",
         flush=True,
     )
+    for line in describe_calls(problem):
+        print(line, flush=True)
     for warning in study.known.warnings() if study.known else ():
         print(warning, file=sys.stderr)
     if arguments.check:
@@ -83,6 +87,8 @@ def _check(study: Study) -> None:
     x, started = _trial(study.problem), time.perf_counter()
     with study.evaluator(None) as evaluator:
         (result,) = evaluator.eval(study.problem, Population.new(X=[x]))
+    for line in describe_outputs(study.problem, result):
+        print(line, flush=True)
     if evaluator.n_failed:
         cause = result.get("failure") or "The model returned NaN or infinity."
         raise StudyError(f"The trial evaluation of {x} failed. {cause}")
@@ -129,12 +135,15 @@ def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
     with evaluator, Progress(evaluator, study.notes.objectives, settings.budget):
         # After an edit, or in other batches, the first designs cannot show whose run it was.
         evaluator.take_up(algorithm, nameless=is_edited or settings.workers > 1)
-        drive(algorithm, settings.budget)
+        with keeping_best(study.problem, evaluator):
+            drive(algorithm, settings.budget)
     tally = evaluator.tally
     print(
         f"{counted(tally.n_new, 'new evaluation')}, and {max(tally.n_eval - tally.n_new, 0)} "
         "replayed from the journal."
     )
+    for line in count_calls(study.problem, tally.n_new, tally.n_failed):
+        print(line)
     if tally.health.n_checks:
         print(f"{counted(tally.health.n_checks, 'more call')} checked that the model still worked.")
     if reason := getattr(study.algorithm, "message", None):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,12 @@ import numpy as np
 from problems import CalibrationProblem
 
 from ...evaluation.identity import changes, describe, mismatch
-from ...evaluation.records import MODEL_OUTPUTS, Record, Status
+from ...evaluation.records import IMPORTED, MODEL_OUTPUTS, Record, Status
 from ...evaluation.revision import Revision
 from ...tables.wording import counted
 from ..definition import Study
 from ..file.document import StudyError
-from ..models.notes import READER, Notes
+from ..models.notes import DERIVED, READER, Notes
 from ..models.problem import StudyProblem, misfit
 from . import format_1
 
@@ -116,7 +117,7 @@ class _Judge:
             new = self._scored(record)
         if isinstance(problem, StudyProblem):
             new = self._placed(new, problem, is_charged)
-        if self.retracts:
+        if self.retracts or self._is_outdated_failure(new):
             new = new._replace(key=None, status=Status.USABLE)
         if not new.failure:
             self.counts[new.status] += 1
@@ -134,13 +135,25 @@ class _Judge:
             text += f" Not to be judged: {unjudged:,}. {self.reason}"
         return text
 
-    def _scored(self, record: Record) -> Record:
-        problem, headings = self.study.problem, [one.name for one in self.study.notes.series]
-        given = record.outputs.get(MODEL_OUTPUTS) or format_1.recovered_outputs(
-            record.outputs, self.old, problem.measurements, headings
+    def _is_outdated_failure(self, record: Record) -> bool:
+        """Whether it may be due to a call that is no longer made, or an output not read then."""
+        new = self.study.notes
+        reads_more = any(p.startswith(READER) and p not in self.old.model for p in new.model)
+        was_refused = MODEL_OUTPUTS in record.outputs
+        return bool(record.failure) and (
+            not set(self.old.cases or [""]) <= set(new.cases or [""])
+            or (reads_more and was_refused)
         )
+
+    def _scored(self, record: Record) -> Record:
+        recorded = record.outputs.get(MODEL_OUTPUTS) or format_1.recovered_outputs(
+            record.outputs, self.old, self.study
+        )
+        stale = record.outputs.get(DERIVED, ())
+        given = {name: values for name, values in recorded.items() if name not in stale}
         try:
-            judged = self._outputs(record, given)
+            derived = self._derived(record, given)
+            judged = self._outputs(record, given | derived)
         except ValueError as error:
             if record.failure:
                 return record
@@ -149,9 +162,25 @@ class _Judge:
         if record.key is None and record.status is not Status.UNJUDGED:
             return record  # it was retracted
         outputs = {name: np.asarray(values, dtype=float) for name, values in judged.items()}
-        return record._replace(
-            outputs=outputs | {MODEL_OUTPUTS: given}, failure="", status=Status.USABLE
+        kept: dict[str, Any] = {MODEL_OUTPUTS: given | derived} | (
+            {DERIVED: list(derived)} if derived else {}
         )
+        return record._replace(outputs=outputs | kept, failure="", status=Status.USABLE)
+
+    def _derived(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
+        problem = self.study.problem
+        if not isinstance(problem, StudyProblem) or problem.derive is None:
+            return {}
+        named = self._named(record)
+        design = problem.variables.values(named) if problem.variables.holds(named) else named
+        # An imported row holds what the goals need, and perhaps not what that is derived from.
+        with suppress(ValueError) if record.run == IMPORTED else nullcontext():
+            return problem.derived(given, design)
+        return {}
+
+    def _named(self, record: Record) -> dict[str, Any]:
+        x = record.x
+        return x if isinstance(x, dict) else dict(zip(self.names, x.tolist(), strict=True))
 
     def _outputs(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
         problem = self.study.problem
@@ -165,8 +194,7 @@ class _Judge:
         return {"F": [rms], "R": R} | problem.outputs_without_model(record.x)
 
     def _placed(self, record: Record, problem: StudyProblem, is_charged: bool) -> Record:
-        x = record.x
-        named = x if isinstance(x, dict) else dict(zip(self.names, x.tolist(), strict=True))
+        named = self._named(record)
         inside, status = problem.variables.holds(named), record.status
         if status is not Status.UNJUDGED and is_charged:
             status = Status.USABLE if inside else Status.OUTSIDE

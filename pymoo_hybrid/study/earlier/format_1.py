@@ -1,6 +1,8 @@
 """What a study's journal of format 1 tells of its model, though it holds only judged results."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,34 +12,41 @@ from problems.calibration.measurements import Measurements
 
 from ...core.types import Floats
 from ...evaluation.identity import fingerprint_digest
+from ..definition import Study
+from ..file.measured import Measured
 from ..models.notes import CONSTRAINED, RESIDUALS, Notes
 from ..models.problem import EXTREMES, StudyProblem, fingerprint_of, output_names
 
 
 def has_same_model(stored: Mapping[str, Any], old: Notes, problem: StudyProblem) -> bool:
     """Whether today's model, under the journal's goals, gives the journal's fingerprint."""
-    objectives, measured = old.objectives[bool(old.series) :], problem.measured
+    objectives, measured = old.objectives[bool(old.series) :], _as_released(problem)
     outputs = output_names(objectives, old.constraints, measured if old.series else None)
     model = problem.model.fingerprint
     if isinstance(model, dict):  # a program's also has the variables, and how outputs are read
         readers = dict(model["outputs"])
         model |= {"names": stored["names"], "outputs": [[n, readers.get(n)] for n in outputs]}
+    if any(case.inputs for case in problem.cases):
+        return False
     candidates: list[list[Any]] = [] if old.series else [[]]
-    if old.series and measured and problem.measurements:
-        values = _at_their_places(old, [one.measured for one in old.series], problem.measurements)
+    if old.series and measured and problem.measured:
+        values = _at_their_places(
+            old, [one.measured for one in old.series], measured.measurements()
+        )
         data = [
             [own, np.array(one.deviation)] for own, one in zip(values, old.series, strict=False)
         ]
         losses = measured.loss, Loss("linear", 1.0)
-        candidates = [[*data, *measured.inputs.values(), repr(loss)] for loss in losses]
+        # A program's `inputs` were only for plots, so `along` may have taken their place.
+        along = [problem.measured.experiments[0].along] * isinstance(model, dict)
+        columns = product([measured.inputs, *along], losses)
+        candidates = [[*data, *inputs.values(), repr(loss)] for inputs, loss in columns]
     parts = model, stored["names"], outputs, objectives, old.constraints
     digests = (fingerprint_digest(fingerprint_of(*parts, data)) for data in candidates)
     return stored["fingerprint"] in digests
 
 
-def recovered_outputs(
-    judged: Mapping[str, Any], old: Notes, measurements: Measurements | None, headings: list[str]
-) -> dict[Any, Any]:
+def recovered_outputs(judged: Mapping[str, Any], old: Notes, study: Study) -> dict[Any, Any]:
     """The model's outputs, as far as they follow from objectives, constraints and residuals.
 
     A constrained output may have had many values, of which only the extremes are known.
@@ -52,12 +61,22 @@ def recovered_outputs(
                 found[limit.name + suffix] = np.float64(worst if exact else value)
     pairs = list(zip(old.objectives, judged["F"], strict=False))[bool(old.series) :]
     found |= {one.name: np.float64(one.sign * value) for one, value in pairs}
-    names = [one.name for one in old.series]
+    names, headings = [one.name for one in old.series], [one.name for one in study.notes.series]
+    measurements = study.problem.measurements
+    if isinstance(study.problem, StudyProblem) and (measured := _as_released(study.problem)):
+        measurements, headings = measured.measurements(), list(measured.headings.values())
     if measurements and (names == headings or len(names) == len(headings) == 1):
         predictions = old.predictions(judged.get(RESIDUALS, judged.get("R")))
         placed = _at_their_places(old, predictions, measurements)
         found |= dict(zip(map(str, measurements.labels), placed, strict=False))
     return found
+
+
+def _as_released(problem: StudyProblem) -> Measured | None:
+    """The first experiment in the only form that format 1 knew: nameless, and paired by row."""
+    if problem.measured is None:
+        return None
+    return Measured([replace(problem.measured.experiments[0], name="", along={})])
 
 
 def _at_their_places(old: Notes, series: list[Any], measurements: Measurements) -> list[Floats]:

@@ -7,6 +7,7 @@ import difflib
 import re
 import sys
 import tomllib
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -87,6 +88,14 @@ class Section:
     def section(self, key: str) -> Section:
         """The table under a key, empty if there is none."""
         return replace(self, values=self.get(key, dict, default={}), keys=(*self.keys, key))
+
+    def sections(self, key: str) -> list[Section]:
+        """The tables of an array such as [[measured]], whose places count from 1."""
+        listed = self.get(key, list)
+        if not listed or not all(isinstance(one, dict) for one in listed):
+            raise self.error(f"Expected one or more tables, each headed [[{key}]].", key)
+        keys = ((*self.keys, f"{key}[{number}]") for number in range(1, len(listed) + 1))
+        return [replace(self, values=one, keys=own) for one, own in zip(listed, keys, strict=True)]
 
     def path(self, key: str) -> Path:
         """The file that a key names, which must exist."""
@@ -185,12 +194,16 @@ def _line_of(keys: tuple[str, ...], text: str) -> int | None:
     """The first line that defines the longest start of `keys`. tomllib keeps no places."""
     table: tuple[str, ...] = ()
     found, depth = None, 0
+    repeats: Counter[str] = Counter()  # of each array of tables, so far
     for number, line in enumerate(text.split("\n"), 1):
-        match = re.match(r"\s*(?:\[([^\[\]]+)\]\s*(?:#|$)|([^#=]+)=)", line)
+        match = re.match(r"\s*(?:\[\[?([^\[\]]+)\]\]?\s*(?:#|$)|([^#=]+)=)", line)
         if match is None:
             continue
         parts = tuple(part.strip(" \t\"'") for part in (match[1] or match[2]).split("."))
-        table = parts if match[1] else table
+        if match[1]:
+            repeats[parts[0]] += line.lstrip().startswith("[[") and len(parts) == 1
+            count = repeats[parts[0]]
+            table = (f"{parts[0]}[{count}]", *parts[1:]) if count else parts
         defined = (table if match[1] else table + parts)[: len(keys)]
         if len(defined) > depth and defined == keys[: len(defined)]:
             found, depth = number, len(defined)

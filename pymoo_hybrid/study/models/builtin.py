@@ -31,6 +31,7 @@ def read_builtin(section: Section, measured: Measured | None, seed: int) -> tupl
     parts = {"name": name.casefold(), "options": fingerprint_digest([options, texts, seed])}
     options |= frames
     if measured:
+        _check_plain(measured)
         options |= _calibration_options(measured)
 
     ours = _catalogue()
@@ -94,6 +95,16 @@ def _table(tables: Section, key: str) -> Any:
     return table_at(entry, "file", entry.section("table"))
 
 
+def _check_plain(measured: Measured) -> None:
+    first = measured.experiments[0]
+    if first.name:
+        raise first.section.error("A built-in model has its own experiments: give one [measured].")
+    if first.along:
+        raise first.section.error("A built-in model has no steps of its own to pair.", "along")
+    if first.fixed:
+        raise first.section.error("A built-in model takes its values in [model.options].", "inputs")
+
+
 def _calibration_options(measured: Measured) -> dict[str, Any]:
     """A lone column is the lone experiment, and several are experiments by name."""
     options = {"measured": measured.columns, **measured.options}
@@ -114,5 +125,5 @@ def _notes(problem: Problem, measured: Measured | None) -> Notes:
         return Notes()
     notes = Notes(title=f"Fit to {problem.describe_measurements()}", objectives=[MISFIT])
     if problem.loss.name == "linear":  # or else `R` does not tell what the model gave
-        notes.series = series_of(problem.measurements, measured.headings if measured else {}, None)
+        notes.series = series_of(problem.measurements, measured.headings if measured else {}, {})
     return notes

@@ -1,6 +1,7 @@
 """A program that a study runs."""
 
 import difflib
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ _READERS: dict[str, tuple[Any, tuple[type, ...], tuple[str, ...]]] = {
     "column": (FromTable, (str, int), ("after", "block")),
     "regex": (FromRegex, (str,), ()),
 }
+_KEEP = ("failed", "best", "all", "none")
 _OPTIONS: dict[str, tuple[type, ...]] = {
     "templates": (str, list, dict),
     "files": (str, list, dict),
@@ -25,10 +27,18 @@ _OPTIONS: dict[str, tuple[type, ...]] = {
 
 
 def read_external_model(
-    section: Section, variables: StudyVariables, needed: list[str], runs: Path, timeout: Any
+    section: Section,
+    variables: StudyVariables,
+    fixed: list[dict[str, Any]],
+    needed: list[str],
+    runs: Path,
+    timeout: Any,
 ) -> ExternalModel:
-    """Check the command, its files and its placeholders, without running it."""
-    section.allow("command", "outputs", *_OPTIONS)
+    """Check the command, its files and its placeholders, without running it.
+
+    `fixed` has the further placeholders' values for each run that a design takes.
+    """
+    section.allow("command", "outputs", "derive", *_OPTIONS)
     if isinstance(section.get("command", list, str), str):
         message = 'No shell is used, so give a list of arguments: ["solver", "input.dat"].'
         raise section.error(message, "command")
@@ -40,18 +50,22 @@ def read_external_model(
             raise outputs.error(f'Say how to read {name!r}, as in `{name} = {{ json = "key" }}`.')
     readers = {name: _reader(outputs.section(name)) for name in dict.fromkeys([*needed, *outputs])}
     options = {key: section.get(key, *kinds) for key, kinds in _OPTIONS.items() if key in section}
+    if options.get("keep") == "best":
+        options["keep"] = "failed"  # only a run's journal tells which others are to stay
+    elif options.get("keep", "failed") not in _KEEP:
+        raise section.error(f"It must be one of {', '.join(_KEEP)}.", "keep")
     with section.blamed():
         model = ExternalModel(
             section.get("command", list),
-            variables.names,
+            [*variables.names, *fixed[0]],
             outputs=readers,
             folder=runs,
             timeout=timeout,
             base=section.folder,
             **options,
         )
-        for design in variables.extremes():
-            model.inputs.check(design)
+        for design, inputs in product(variables.extremes(), fixed):
+            model.inputs.check(design | inputs)
     return model
 
 

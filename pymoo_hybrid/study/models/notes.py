@@ -16,6 +16,7 @@ READER = "way to read "
 # Outputs that a study's problem adds to pymoo's, and the journal keeps.
 CONSTRAINED = "constrained"  # each constraint's value, in the user's units
 RESIDUALS = "residuals"  # `R` before a robust loss
+DERIVED = "derived"  # the names of those among the model's outputs that `derive` computed
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class Notes:
 
     `model` has a digest of each part of the model, by the words for it. Format 1 has only
     `source`, that of a Python model's code. With `ranked`, the largest variables matter most.
-    Residuals after the first `n_measured` are penalties.
+    Residuals after the first `n_measured` are penalties. `cases` has the ending of the outputs'
+    names for each call of the model that an evaluation takes.
     """
 
     title: str = ""
@@ -47,6 +49,7 @@ class Notes:
     model: dict[str, str] = field(default_factory=dict)
     ranked: bool = False
     n_measured: int | None = None
+    cases: list[str] = field(default_factory=list)
 
     def stored(self) -> dict[str, Any]:
         return {"study": asdict(self)}
@@ -67,12 +70,18 @@ class Notes:
         return [one.measured + part * one.deviation for one, part in parts]
 
 
-def series_of(data: Measurements, headings: dict[Any, str], at: Floats | None) -> list[Series]:
-    """Each experiment, placed along `at` or else by the measurements' numbers."""
+def series_of(
+    data: Measurements, headings: dict[Any, str], places: dict[Any, Floats]
+) -> list[Series]:
+    """Each experiment, along its places if it has any, or else by the measurements' numbers."""
     return [
         Series(
             headings.get(one.label, "Response" if one.label is None else str(one.label)),
-            (np.flatnonzero(one.present) + 1.0 if at is None else at[one.present]).tolist(),
+            (
+                places[one.label][one.present]
+                if one.label in places
+                else np.flatnonzero(one.present) + 1.0
+            ).tolist(),
             one.measured[one.present].tolist(),
             one.deviation.tolist(),
         )

@@ -1,7 +1,9 @@
 """A study's variables, goals and model as one pymoo problem."""
 
+import json
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from copy import deepcopy
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,19 +13,23 @@ from scipy.linalg import norm
 from problems import CalibrationProblem
 from problems.calibration.losses import Loss
 from problems.calibration.measurements import Measurements, numbers
-from problems.external import RunFailed
+from problems.external import ExternalModel, RunFailed
 
 from ...core.types import Floats, objects
+from ...evaluation.digests import digest
 from ...evaluation.records import MODEL_OUTPUTS
 from ..file.document import nearest
 from ..file.goals import Constraint, Objective
 from ..file.measured import Measured
 from ..file.variables import StudyVariables
-from .notes import CONSTRAINED, RESIDUALS, Notes, series_of
+from .cases import Case, cases_of, source_of
+from .derive import Derive
+from .external import parts_of
+from .notes import CONSTRAINED, DERIVED, RESIDUALS, Notes, series_of
+from .outputs import LONE, by_name, recordable
+from .python import PythonModel
 
 MISFIT = Objective("RMS residual")
-LONE = ""
-"""The name under which the journal holds the output of a model that returns no dictionary."""
 EXTREMES = " (smallest)", " (largest)"
 """They end the names of what format 1 kept of a constrained output."""
 
@@ -40,7 +46,12 @@ class Model(Protocol):
 class StudyProblem(Problem):
     """With measured data, the first objective is the RMS of the weighted residuals.
 
-    An output with several values meets a constraint if they all do.
+    An output with several values meets a constraint if they all do, in every call.
+
+    Attributes
+    ----------
+    cases : the calls of the model that one evaluation takes.
+    keeps_best : whether the study asks for the folders of its best designs.
     """
 
     def __init__(
@@ -50,10 +61,14 @@ class StudyProblem(Problem):
         objectives: list[Objective],
         constraints: list[Constraint],
         measured: Measured | None,
+        *,
+        derive: Derive | None = None,
     ) -> None:
         self.model, self.variables, self.measured = model, variables, measured
         self.objectives, self.constraints = objectives, constraints
         self.measurements = measured.measurements() if measured else None
+        self.cases = cases_of(measured, takes_columns=isinstance(model, PythonModel))
+        self.derive, self.keeps_best = derive, False
         self.names = variables.names
         self.log_scale = variables.log
         self.output_names = output_names(objectives, constraints, measured)
@@ -69,6 +84,12 @@ class StudyProblem(Problem):
         if self.measured and self.measurements:
             data = [[one.measured, one.deviation] for one in self.measurements.experiments]
             data += [*self.measured.inputs.values(), repr(self.measured.loss)]
+            for one in self.measured.experiments:
+                if one.name or one.fixed or one.along:
+                    given = json.dumps(one.fixed, sort_keys=True)
+                    data.append([one.name, given, one.inputs, one.along, one.interpolation])
+        if self.derive is not None:
+            data.append(self.derive.fingerprint)
         parts = self.names, self.output_names, self.objectives, self.constraints, data
         return fingerprint_of(self.model.fingerprint, *parts)
 
@@ -83,13 +104,16 @@ class StudyProblem(Problem):
             units=self.variables.units,
             objectives=[MISFIT] * bool(self.measured) + self.objectives,
             constraints=self.constraints,
+            source=getattr(self.model, "source", ""),
+            model=self._model_parts(),
+            cases=[case.suffix for case in self.cases],
         )
         if self.measured and self.measurements:
-            headings, at = self.measured.headings, None
-            if self.measured.inputs:
-                name, at = next(iter(self.measured.inputs.items()))
-                notes.position = headings[name]
-            notes.series = series_of(self.measurements, headings, at)
+            placed = [(one, one.position) for one in self.measured.experiments]
+            headings = (position[0] if position else notes.position for _, position in placed)
+            notes.position = " / ".join(dict.fromkeys(headings))
+            places = {one.label(name): at[1] for one, at in placed if at for name in one.columns}
+            notes.series = series_of(self.measurements, self.measured.headings, places)
         return notes
 
     def trial(self) -> Any:
@@ -102,8 +126,16 @@ class StudyProblem(Problem):
         return values if hasattr(self, "vars") else np.array(list(values.values()), dtype=float)
 
     def judge(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """pymoo's outputs from the model's. A ValueError says why there are none."""
-        return self._score(self._named(given))
+        """pymoo's outputs from the model's, derived ones included. A ValueError says why not."""
+        return self._score(*self._gathered(given))
+
+    def derived(self, given: Mapping[str, Any], design: Mapping[str, Any]) -> dict[str, Any]:
+        """What `derive` makes of the outputs that the journal holds for a design."""
+        found: dict[str, Any] = {}
+        for case in self.cases:
+            with case.blamed():
+                found |= case.labelled(self._derived(case, case.own(given), design))
+        return found
 
     def calibration(self) -> CalibrationProblem | None:
         """The same problem in the form that reports on a fit, if it has that form."""
@@ -112,42 +144,101 @@ class StudyProblem(Problem):
         options = {"names": self.names, "log": self.log_scale, **self.measured.options}
         return CalibrationProblem(self._outputs, self.measured.columns, self.xl, self.xu, **options)
 
+    def _model_parts(self) -> dict[str, str]:
+        model = self.model
+        parts = parts_of(model) if isinstance(model, ExternalModel) else getattr(model, "parts", {})
+        if (lone := self.cases[0]).inputs and not lone.suffix:  # which its outputs do not state
+            return parts | {"inputs": digest([parts.get("inputs"), lone.inputs])}
+        return parts
+
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         rows = [self._evaluate_one(x) for x in X]
         for name in dict.fromkeys(name for row in rows for name in row):
             blank = np.full(np.shape(next(row[name] for row in rows if name in row)), np.nan)
             values = [row.get(name, blank) for row in rows]
-            out[name] = objects(values) if name in (MODEL_OUTPUTS, "failure") else np.array(values)
+            is_plain = name not in (MODEL_OUTPUTS, DERIVED, "failure")
+            out[name] = np.array(values) if is_plain else objects(values)
 
     def _evaluate_one(self, x: Any) -> dict[str, Any]:
-        row: dict[str, Any] = {"failure": ""}
+        design, row, failure = self.variables.values(x), {}, ""
+        raw: dict[str, Any] = {}
+        derived: dict[str, Any] = {}
+        answered: list[Case] = []
 
-        def judge(found: Any) -> None:
-            row[MODEL_OUTPUTS] = _recordable(found)
-            row.update(self.judge(found if hasattr(found, "keys") else {LONE: found}))
+        def take(case: Case, found: Any) -> None:
+            answered.append(case)
+            own = recordable(found)
+            raw.update(case.labelled(own))
+            more = self._derived(case, own, design)
+            derived.update(case.labelled(more))
+            if len(self.cases) == 1:  # what it returned says why an output is not on record
+                row.update(self.judge(case.labelled(by_name(found) | more)))
+            else:
+                case.predictions(self._named(case, by_name(found) | more))
 
-        # Judged inside the run, so that a program's folder is kept if its outputs are unusable.
-        try:
-            self.model.run(self.variables.values(x), then=judge)
-        except (RunFailed, ValueError) as error:
-            row["failure"] = str(error)
-        return row
+        for case in self.cases:
+            # Judged inside the run, so that a program's folder is kept if its outputs are unusable.
+            try:
+                self.model.run(design | deepcopy(case.inputs), then=partial(take, case))
+            except (RunFailed, ValueError) as error:
+                failure = failure or case.blame(error)
+                if not answered or answered[-1] is not case:
+                    break  # otherwise the rest may serve, once the goals or measurements are mended
+        if not failure and len(self.cases) > 1:
+            try:
+                row = self.judge(raw | derived)
+            except ValueError as error:
+                failure = str(error)
+        if failure:
+            return {"failure": failure} | ({MODEL_OUTPUTS: raw} if answered else {})
+        row |= {"failure": "", MODEL_OUTPUTS: raw | derived}
+        return row | ({DERIVED: list(derived)} if self.derive else {})
 
     def _outputs(self, x: Any) -> dict[str, Floats]:
-        found = self.model.run(self.variables.values(x), then=_recordable)
-        return self._named(found)
+        design, given = self.variables.values(x), {}
+        for case in self.cases:
+            given |= case.labelled(self.model.run(design | deepcopy(case.inputs), then=recordable))
+        return self._gathered(given | self.derived(given, design))[1]
 
-    def _named(self, given: Mapping[str, Any]) -> dict[str, Floats]:
-        if LONE in given:
-            if len(self.output_names) > 1:
-                raise ValueError(f"The model must return a dictionary of {self.output_names}.")
-            given = {self.output_names[0]: given[LONE]}
+    def _derived(
+        self, case: Case, own: Mapping[str, Any], design: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        if self.derive is None:
+            return {}
+        columns = self.model.inputs if isinstance(self.model, PythonModel) else {}
+        return self.derive(own, {**design, **deepcopy(columns | case.inputs)})
+
+    def _gathered(self, given: Mapping[str, Any]) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """Each goal's values in all the calls that it covers, and the fit to each column."""
+        outputs, predictions = {}, {}
+        for case in self.cases:
+            with case.blamed():
+                outputs[case.suffix] = self._named(case, case.own(given))
+                predictions |= case.predictions(outputs[case.suffix])
+        goals = {
+            goal: np.concatenate([outputs[case.suffix][name] for case in cases])
+            for goal, (name, cases) in self._sources().items()
+        }
+        return goals, predictions
+
+    def _sources(self) -> dict[str, tuple[str, list[Case]]]:
+        goals: list[Objective | Constraint] = [*self.objectives, *self.constraints]
+        return {one.name: source_of(one.name, self.cases) for one in goals}
+
+    def _named(self, case: Case, given: Mapping[str, Any]) -> dict[str, Floats]:
+        """The outputs of one call that are needed, each as a flat array."""
+        goals = (name for name, cases in self._sources().values() if case in cases)
+        needed = list(dict.fromkeys([*case.fitted, *goals]))
+        if LONE in given and needed:
+            if len(needed) > 1:
+                raise ValueError(f"The model must return a dictionary of {needed}.")
+            given = {needed[0]: given[LONE]}
         return {
-            name: numbers(self._output(given, name), f"the output {name!r}").ravel()
-            for name in self.output_names
+            name: numbers(self._output(case, given, name), f"the output {name!r}").ravel()
+            for name in needed
         }
 
-    def _output(self, given: Mapping[str, Any], name: str) -> Any:
+    def _output(self, case: Case, given: Mapping[str, Any], name: str) -> Any:
         """Of an output that is not there whole, the extremes serve if they are all that counts."""
         if name in given:
             return given[name]
@@ -156,16 +247,12 @@ class StudyProblem(Problem):
         needed = {
             e for both in limits for e, at in zip(EXTREMES, both, strict=True) if at is not None
         }
-        if (
-            not extremes
-            or needed - extremes.keys()
-            or (self.measured and name in self.measured.columns)
-        ):
+        if not extremes or needed - extremes.keys() or name in case.fitted:
             hint = nearest(name, [str(key) for key in given])
             raise ValueError(f"The model gave no output {name!r}. {hint}")
         return np.unique(list(extremes.values()))
 
-    def _score(self, outputs: dict[str, Floats]) -> dict[str, Any]:
+    def _score(self, outputs: dict[str, Floats], predictions: dict[str, Floats]) -> dict[str, Any]:
         goals: list[Objective | Constraint] = [*self.objectives, *self.constraints]
         for one in goals:
             values = outputs[one.name]
@@ -179,7 +266,7 @@ class StudyProblem(Problem):
             row["G"] = [side.max() for one, values in pairs for side in one.excesses(values)]
             row[CONSTRAINED] = [one.worst(values) for one, values in pairs]
         if self.measured and self.measurements:
-            rms, R, residuals = misfit(self.measurements, self.measured.loss, outputs)
+            rms, R, residuals = misfit(self.measurements, self.measured.loss, predictions)
             row["F"].insert(0, rms)
             if not self.objectives:
                 row["R"] = R
@@ -211,19 +298,11 @@ def fingerprint_of(
     return [model, names, outputs, goals, limits, data]
 
 
-def _recordable(found: Any) -> dict[str, Any]:
-    """The numbers and texts among a model's outputs, by name."""
-    kept = {}
-    for name in found.keys() if hasattr(found, "keys") else [LONE]:
-        value = found[name] if hasattr(found, "keys") else found
-        with suppress(TypeError, ValueError):
-            kept[str(name)] = value if isinstance(value, str) else numbers(value, "it")
-    return kept
-
-
 def output_names(
     objectives: list[Objective], constraints: list[Constraint], measured: Measured | None
 ) -> list[str]:
     """The outputs that the model must give."""
-    names = [one.name for one in objectives] + [one.name for one in constraints]
-    return list(dict.fromkeys([*(measured.columns if measured else []), *names]))
+    cases = cases_of(measured, takes_columns=False)
+    goals = [one.name for one in objectives] + [one.name for one in constraints]
+    fitted = (name for case in cases for name in case.fitted)
+    return list(dict.fromkeys([*fitted, *(source_of(goal, cases)[0] for goal in goals)]))

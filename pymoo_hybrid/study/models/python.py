@@ -71,26 +71,37 @@ class PythonModel:
             yield _execute(self.path, self.code)
 
 
-def read_python_model(section: Section, names: list[str], inputs: dict[str, Any]) -> PythonModel:
-    """Load the file, and check that the function takes what the study will give it."""
-    section.allow("python", "options")
-    file, _, name = section.get("python", str).rpartition(":")
-    if not file or not name.isidentifier():
-        raise section.error('Give a file and a function in it: "model.py:simulate".', "python")
-    if not (path := section.folder / Path(file).expanduser()).is_file():
-        raise section.error(f"There is no file {path}.", "python")
+def read_python_model(
+    section: Section, calls: list[list[str]], inputs: dict[str, Any]
+) -> PythonModel:
+    """Load the file, and check that the function takes the names of each call, and `inputs`."""
+    section.allow("python", "options", "derive")
     options = section.section("options").values
+    model, function = load_function(section, "python", options, inputs)
+    with section.blamed("python"):
+        for names in calls:
+            _check_arguments(function, model.function, [*names, *inputs, *options])
+    return model
+
+
+def load_function(
+    section: Section, key: str, options: dict[str, Any], inputs: dict[str, Any]
+) -> tuple[PythonModel, Callable[..., Any]]:
+    """The "file.py:function" that a key names, as a model and as it was loaded."""
+    file, _, name = section.get(key, str).rpartition(":")
+    if not file or not name.isidentifier():
+        raise section.error('Give a file and a function in it: "model.py:simulate".', key)
+    if not (path := section.folder / Path(file).expanduser()).is_file():
+        raise section.error(f"There is no file {path}.", key)
     model = PythonModel(path, path.read_bytes(), name, section.folder, options, inputs)
     try:
         with model.loaded() as module:
             found = {key: value for key, value in vars(module).items() if callable(value)}
     except (Exception, SystemExit) as error:
-        raise section.error(f"It cannot be loaded. {_explained(error, path)}", "python") from error
+        raise section.error(f"It cannot be loaded. {_explained(error, path)}", key) from error
     if name not in found:
-        raise section.error(f"{file} has no function {name!r}. {nearest(name, found)}", "python")
-    with section.blamed("python"):
-        _check_arguments(found[name], name, [*names, *inputs, *options])
-    return model
+        raise section.error(f"{file} has no function {name!r}. {nearest(name, found)}", key)
+    return model, found[name]
 
 
 def _check_arguments(function: Callable[..., Any], name: str, given: list[str]) -> None:

@@ -13,6 +13,7 @@ from ...evaluation import EvaluationError
 from ...tables import write_table
 from ..definition import Study
 from ..models.notes import residuals_of
+from ..models.pairing import count_calls
 from ..models.problem import StudyProblem
 from .results import Results
 
@@ -48,6 +49,7 @@ def write_fit_report(study: Study, results: Results) -> str | None:
     if study.notes.series:
         paid = evaluator.n_eval - evaluator.n_replayed
         text += f" They are outside the budget and kept in {FIT_JOURNAL}; {paid} were new."
+        text = " ".join([text, *count_calls(problem, paid, evaluator.n_failed)])
     (folder / "fit-report.txt").write_text(text + "\n", encoding="utf-8")
     for name, table in {"parameters": report.table, "correlations": report.correlations}.items():
         named = table.reset_index(names="parameter", allow_duplicates=True)
