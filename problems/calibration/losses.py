@@ -15,6 +15,7 @@ _LOSSES: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
     "cauchy": lambda z: (np.log1p(z), 1 / (1 + z)),
     "arctan": lambda z: (np.arctan(z), np.hypot(1, z) ** -2),
 }
+LOSS_NAMES = "linear", *_LOSSES
 
 
 @dataclass(frozen=True)

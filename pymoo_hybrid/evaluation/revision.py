@@ -53,7 +53,7 @@ class Revision:
         design, key = encode_design(new.x), new.key
         if new.status is Status.UNJUDGED:
             key = None  # so that the design may be evaluated for the output that it lacks
-        elif old.status is Status.UNJUDGED or (key and design != encode_design(old.x)):
+        elif (new.worked and not key) or (key and design != encode_design(old.x)):
             key = key_of(design, VALUES)
             if self._connection.execute(
                 "SELECT 1 FROM evaluations WHERE key = ?", (key,)

@@ -21,10 +21,11 @@ from .file.robust import read_robust
 from .file.variables import read_variables
 from .models.builtin import read_builtin
 from .models.by_hand import NO_MODEL, ByHand
-from .models.external import parts_of, read_external_model
+from .models.folders import keeping_best
 from .models.notes import Notes
-from .models.problem import StudyProblem, output_names
-from .models.python import read_python_model
+from .models.pairing import describe_calls
+from .models.problem import StudyProblem
+from .models.reading import read_model
 from .models.robust import RobustStudyProblem
 
 VERSION = 1
@@ -110,7 +111,8 @@ class Study:
             options |= {"executor": executor, "patience": settings.patience}
             with self.evaluator(self.journal, **options) as evaluator:
                 evaluator.run = run
-                yield evaluator
+                with keeping_best(self.problem, evaluator):
+                    yield evaluator
 
 
 def load_study(path: Path) -> Study:
@@ -125,9 +127,9 @@ def read_study(path: Path) -> Study:
     top = _read_top(path)
     settings = _read_settings(top)
     cluster = read_cluster(top.section("cluster"), settings.workers) if "cluster" in top else None
-    measured = read_measured(top.section("measured")) if "measured" in top else None
+    measured = read_measured(top) if "measured" in top else None
     model = top.section("model")
-    model.allow(*_MODEL_KINDS, *_MODEL_KEYS)
+    model.allow(*_MODEL_KINDS, *_MODEL_KEYS, "derive")
     if "model" in top and sum(kind in model for kind in _MODEL_KINDS) != 1:
         raise model.error(f"Give exactly one of: {', '.join(_MODEL_KINDS)}.")
     start = None
@@ -153,6 +155,7 @@ def read_study(path: Path) -> Study:
     )
     known = _read_known(top.section("run"), problem)
     remarks = problem.remarks() if isinstance(problem, RobustStudyProblem) else []
+    remarks += describe_calls(problem)
     return Study(top, problem, algorithm, notes, settings, known, cluster, remarks)
 
 
@@ -220,30 +223,20 @@ def _read_own_problem(
     variables = read_variables(top.section("variables"))
     objectives = read_objectives(top.section("objectives"))
     constraints = read_constraints(top.section("constraints"))
-    section, robust = top.section("model"), read_robust(top)
-    model: Any
-    if "model" not in top:
-        if not (objectives or constraints) or measured is not None or robust is not None:
-            raise top.error(
-                "Without a [model], give [objectives] or [constraints]. "
-                "[measured] and scatter need a model."
-            )
-        model = ByHand()
-    elif "python" in section:
-        model = read_python_model(section, variables.names, measured.inputs if measured else {})
+    robust, runs = read_robust(top), settings.output / "runs"
+    if "model" in top:
+        goals = objectives, constraints, measured
+        problem = read_model(top, variables, *goals, runs, settings.timeout)
+    elif (objectives or constraints) and measured is None and robust is None:
+        problem = StudyProblem(ByHand(), variables, objectives, constraints, None)
     else:
-        needed = output_names(objectives, constraints, measured)
-        runs = settings.output / "runs"
-        model = read_external_model(section, variables, needed, runs, settings.timeout)
-    problem = StudyProblem(model, variables, objectives, constraints, measured)
+        raise top.error(
+            "Without a [model], give [objectives] or [constraints]. "
+            "[measured] and scatter need a model."
+        )
     if robust is not None:
         if measured is not None or not objectives:
             raise top.error("Scatter needs [objectives], and no [measured].", "robust")
         with top.section("robust").blamed():
             problem = RobustStudyProblem(problem, robust)
-    notes = problem.notes()
-    notes.source = getattr(model, "source", "")
-    notes.model = parts_of(model) if "command" in section else model.parts
-    if isinstance(problem, RobustStudyProblem):
-        notes.model["samples of scatter"] = problem.scatter_digest
-    return problem, notes
+    return problem, problem.notes()

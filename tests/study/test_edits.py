@@ -1,7 +1,9 @@
 """A study whose owner changes their mind, imports results, or loses a licence."""
 
 import shutil
+import sqlite3
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -200,6 +202,15 @@ def test_a_changed_program_is_refused_unless_it_is_the_same_model(cli, name, old
     assert table()["feasible"].equals(table()["a"] >= 1.4)
 
 
+def test_an_output_that_no_goal_uses_may_be_missing(cli):
+    solver = "a = float(open('in.txt').read())\nprint('f', a, *['g', a] * (a > 1.4))"
+    write(study_toml=PROGRAM, solver_py=solver, in_txt_template="{{a}}", mesh_txt="")
+    with pytest.warns(UserWarning, match="'g' could not be read"):
+        cli("run")
+    assert table()["failure"].isna().all()
+    assert table()["g"].isna().equals(table()["a"] <= 1.4)
+
+
 class TestImport:
     ROWS = "Height (mm);width;stress;area\n50;10;240;500\n40;30;125;1200\n60;70;23,8;4200\n"
 
@@ -344,6 +355,20 @@ class TestReleasedStudies:
         powers = np.where(found["shape"] == "square", 2, 1)[:, None]
         errors = 0.5 + found[["rate"]].to_numpy() * time**powers - [0.5, 1.9, 2.4]
         np.testing.assert_allclose(found["RMS residual"], np.sqrt(np.mean(errors**2, axis=1)) / 0.1)
+
+    def test_a_gap_that_moves_never_misplaces_a_residual(self, cli):
+        before = self.copy("function")
+        edit("1.6", "", "measured.csv")
+        assert "5 of the journal's 5" in cli("run")
+        blanked = table()
+        with closing(sqlite3.connect(JOURNAL)) as connection, connection:
+            connection.execute("UPDATE evaluations SET model_outputs = NULL")  # as in format 1
+        write(measured_csv="time,height\n0,\n1,1.6\n2,2.4\n")
+        assert "0 of the journal's 5" in cli("run", status=1)
+        write(measured_csv="time,height\n0,0.5\n1,\n2,2.4\n")
+        cli("run")
+        np.testing.assert_allclose(table()["RMS residual"], blanked["RMS residual"])
+        assert (blanked["RMS residual"] != before["F"].to_numpy()).all()
 
     @pytest.mark.parametrize(
         ("name", "file", "old", "new"),

@@ -20,6 +20,7 @@ from ..earlier import known
 from ..earlier.edits import carry_over
 from ..file.document import StudyError
 from ..models.notes import residuals_of
+from ..models.pairing import describe_outputs
 from ..models.problem import StudyProblem
 from ..reports.fit import FIT_JOURNAL
 from ..reports.remarks import Remarks
@@ -105,6 +106,8 @@ def check(study: Study) -> None:
     x, started = _trial(study.problem), time.perf_counter()
     with study.evaluator(None) as evaluator:
         (result,) = evaluator.eval(study.problem, Population.new(X=[x]))
+    for line in describe_outputs(study.problem, result):
+        print(line, flush=True)
     if evaluator.n_failed:
         cause = result.get("failure") or "The model returned NaN or infinity."
         raise StudyError(f"The trial evaluation of {x} failed. {cause}")

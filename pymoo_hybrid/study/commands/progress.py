@@ -30,13 +30,13 @@ class Progress:
         if sys.stderr.isatty():
             layout = "{percentage:3.0f}%|{bar:12}| {desc}"
             self._bar = _Bar(total=total, bar_format=layout, dynamic_ncols=True, miniters=0)
-        evaluator.on_result = self._show
+        self._others, evaluator.on_result = evaluator.on_result, self._show
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._evaluator.on_result = None
+        self._evaluator.on_result = self._others
         if self._bar is not None:
             self._bar.set_description_str(self._line(0), refresh=False)
             self._bar.close()
@@ -49,6 +49,8 @@ class Progress:
         return min(tally.n_replayed + tally.n_new, self._total)
 
     def _show(self) -> None:
+        if self._others is not None:
+            self._others()
         evaluator, now = self._evaluator, time.monotonic()
         if (result := evaluator.tally.latest) is not None and result.feas:
             self._best = result.F if self._best is None else np.minimum(self._best, result.F)

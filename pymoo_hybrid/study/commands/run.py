@@ -14,6 +14,7 @@ from ..definition import Study, load_study
 from ..earlier import recognition
 from ..file.algorithms import drive
 from ..file.document import StudyError
+from ..models.pairing import count_calls
 from ..reports.findings import write_findings
 from ..reports.fit import write_fit_report
 from ..reports.remarks import Remarks
@@ -65,6 +66,8 @@ def _search(study: Study, first_rows: list[int], *, retry_failed: bool) -> None:
         f"{counted(tally.n_new, 'new evaluation')}, and {max(tally.n_eval - tally.n_new, 0)} "
         "replayed from the journal."
     )
+    for line in count_calls(study.problem, tally.n_new, tally.n_failed):
+        print(line)
     if tally.health.n_checks:
         print(f"{counted(tally.health.n_checks, 'more call')} checked that the model still worked.")
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,12 @@ import numpy as np
 from problems import CalibrationProblem
 
 from ...evaluation.identity import changes, describe, mismatch
-from ...evaluation.records import MODEL_OUTPUTS, Record, Status
+from ...evaluation.records import IMPORTED, MODEL_OUTPUTS, Record, Status
 from ...evaluation.revision import Revision
 from ...tables.wording import counted
 from ..definition import Study
 from ..file.document import StudyError
-from ..models.notes import READER, Notes
+from ..models.notes import DERIVED, READER, Notes
 from ..models.problem import StudyProblem, misfit
 from . import format_1
 
@@ -48,7 +49,7 @@ def carry_over(study: Study, journal: Path, *, same_model: bool) -> list[str]:
                 f"{', '.join(stored['names'])}. Give [run] another output folder."
             )
         changed = _model_changes(study, journal, stored, old)
-        has_results = any(one.worked or MODEL_OUTPUTS in one.outputs for one in revision.records())
+        has_results = any(map(_is_the_models_result, revision.records()))
         if changed and has_results and not same_model:
             raise StudyError(
                 f"The model has changed since {journal} was written, in its {', '.join(changed)}. "
@@ -62,8 +63,12 @@ def carry_over(study: Study, journal: Path, *, same_model: bool) -> list[str]:
     doubts = [name for name in changes(stored, current).doubtful if name.startswith("model.")]
     return [
         *(_doubt(name) for name in doubts if not same_model and not changed),
-        *([judge.report()] if has_results and is_edited else []),
+        *([judge.report()] if judge.counts and is_edited else []),
     ]
+
+
+def _is_the_models_result(record: Record) -> bool:
+    return record.run != IMPORTED and (record.worked or record.status is Status.UNJUDGED)
 
 
 def _doubt(part: str) -> str:
@@ -111,12 +116,15 @@ class _Judge:
 
     def __call__(self, record: Record) -> Record:
         problem, new = self.study.problem, record
-        is_charged = record.key is not None or record.status is Status.UNJUDGED
+        if self.retracts and record.run != IMPORTED:
+            new = record._replace(key=None, outputs={}, status=Status.USABLE)
+            return self._placed(new, problem, False) if isinstance(problem, StudyProblem) else new
         if record.worked or MODEL_OUTPUTS in record.outputs:
             new = self._scored(record)
+        is_charged = new.key is not None or new.worked or record.status is Status.UNJUDGED
         if isinstance(problem, StudyProblem):
             new = self._placed(new, problem, is_charged)
-        if self.retracts:
+        if self._is_outdated_failure(new):
             new = new._replace(key=None, status=Status.USABLE)
         if not new.failure:
             self.counts[new.status] += 1
@@ -134,24 +142,50 @@ class _Judge:
             text += f" Not to be judged: {unjudged:,}. {self.reason}"
         return text
 
-    def _scored(self, record: Record) -> Record:
-        problem, headings = self.study.problem, [one.name for one in self.study.notes.series]
-        given = record.outputs.get(MODEL_OUTPUTS) or format_1.recovered_outputs(
-            record.outputs, self.old, problem.measurements, headings
+    def _is_outdated_failure(self, record: Record) -> bool:
+        """Whether it may be due to a call that is no longer made, or an output not read then."""
+        new = self.study.notes
+        reads_more = any(p.startswith(READER) and p not in self.old.model for p in new.model)
+        was_refused = MODEL_OUTPUTS in record.outputs
+        return bool(record.failure) and (
+            not set(self.old.cases or [""]) <= set(new.cases or [""])
+            or (reads_more and was_refused)
         )
+
+    def _scored(self, record: Record) -> Record:
+        recorded = record.outputs.get(MODEL_OUTPUTS) or format_1.recovered_outputs(
+            record.outputs, self.old, self.study
+        )
+        stale = record.outputs.get(DERIVED, ())
+        given = {name: values for name, values in recorded.items() if name not in stale}
         try:
-            judged = self._outputs(record, given)
+            derived = self._derived(record, given)
+            judged = self._outputs(record, given | derived)
         except ValueError as error:
             if record.failure:
                 return record
             self.reason = self.reason or str(error)
             return record._replace(outputs={MODEL_OUTPUTS: given}, status=Status.UNJUDGED)
-        if record.key is None and record.status is not Status.UNJUDGED:
-            return record  # it was retracted
         outputs = {name: np.asarray(values, dtype=float) for name, values in judged.items()}
-        return record._replace(
-            outputs=outputs | {MODEL_OUTPUTS: given}, failure="", status=Status.USABLE
+        kept: dict[str, Any] = {MODEL_OUTPUTS: given | derived} | (
+            {DERIVED: list(derived)} if derived else {}
         )
+        return record._replace(outputs=outputs | kept, failure="", status=Status.USABLE)
+
+    def _derived(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
+        problem = self.study.problem
+        if not isinstance(problem, StudyProblem) or problem.derive is None:
+            return {}
+        named = self._named(record)
+        design = problem.variables.values(named) if problem.variables.holds(named) else named
+        # An imported row holds what the goals need, and perhaps not what that is derived from.
+        with suppress(ValueError) if record.run == IMPORTED else nullcontext():
+            return problem.derived(given, design)
+        return {}
+
+    def _named(self, record: Record) -> dict[str, Any]:
+        x = record.x
+        return x if isinstance(x, dict) else dict(zip(self.names, x.tolist(), strict=True))
 
     def _outputs(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
         problem = self.study.problem
@@ -165,8 +199,7 @@ class _Judge:
         return {"F": [rms], "R": R} | problem.outputs_without_model(record.x)
 
     def _placed(self, record: Record, problem: StudyProblem, is_charged: bool) -> Record:
-        x = record.x
-        named = x if isinstance(x, dict) else dict(zip(self.names, x.tolist(), strict=True))
+        named = self._named(record)
         inside, status = problem.variables.holds(named), record.status
         if status is not Status.UNJUDGED and is_charged:
             status = Status.USABLE if inside else Status.OUTSIDE

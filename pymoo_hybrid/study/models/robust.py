@@ -24,6 +24,9 @@ class RobustStudyProblem(StudyProblem):
     def __init__(self, nominal: StudyProblem, options: dict[str, Any]) -> None:
         self.__dict__.update(vars(nominal))
         self._nominal, self._options = nominal, options
+        if nominal.keeps_best:
+            raise ValueError('A design has a folder for each sample, so keep cannot be "best".')
+        self.derive = None  # the samples' outputs are recorded with what was derived from them
         self._robust = RobustProblem(nominal, **options)
         self.n_obj, self.n_ieq_constr = self._robust.n_obj, self._robust.n_ieq_constr
 
@@ -31,8 +34,7 @@ class RobustStudyProblem(StudyProblem):
     def fingerprint(self) -> list[Any]:
         return [self._robust.fingerprint, *self._nominal.fingerprint]
 
-    @property
-    def scatter_digest(self) -> str:
+    def _scatter_digest(self) -> str:
         """It changes with the samples that the model is called for."""
         keys = "scatter", "relative", "clip"
         bounds = [self.variables.lower, self.variables.upper] * self._options.get("clip", False)
@@ -58,11 +60,14 @@ class RobustStudyProblem(StudyProblem):
 
     def notes(self) -> Notes:
         notes = self._nominal.notes()
+        notes.model["samples of scatter"] = self._scatter_digest()
         if self.n_obj > self._nominal.n_obj:
             spreads = [
                 Objective(f"deviation of {one.name}", unit=one.unit) for one in self.objectives
             ]
             notes = replace(notes, objectives=[*notes.objectives, *spreads])
+        if (derive := self._nominal.derive) is not None:
+            notes.model["derive"] = fingerprint_digest(derive.fingerprint)
         return notes
 
     def judge(self, given: Mapping[str, Any]) -> dict[str, Any]:
