@@ -26,7 +26,7 @@ class Loss:
     scale: float = 1.0
 
     def __post_init__(self) -> None:
-        check_choice("loss", self.name, ["linear", *_LOSSES])
+        check_choice("loss", self.name, LOSS_NAMES)
         check_positive(loss_scale=self.scale)
 
     def __call__(self, residuals: Floats) -> tuple[Floats, Floats]:

@@ -22,6 +22,7 @@ from pymoo.optimize import minimize
 from pymoo.problems.functional import FunctionalProblem
 from pymoo.termination import get_termination
 
+from benchmarks.suites.clock import SimulatedWorkers
 from problems import CalibrationProblem
 from pymoo_hybrid import H3, HFHS, MOHO, AutoHybrid, DurableEvaluator
 from pymoo_hybrid.core.failures import by_cause
@@ -117,7 +118,7 @@ class TestMigration:
     def test_runs_are_told_apart_by_their_budgets_and_get_numbers_of_their_own(self, path):
         problem = self.copy(path)
         with closing(sqlite3.connect(path)) as connection, connection:
-            columns = "NULL, key || 'x', 1, '[5.0,5.0]', outputs, failure, attempts, 0, 0"
+            columns = "NULL, x'01', 1, '[5.0,5.0]', outputs, failure, attempts, 0, 0"
             connection.execute(f"INSERT INTO evaluations SELECT {columns} FROM evaluations LIMIT 1")
             connection.execute(BUDGETS)
             connection.execute("INSERT INTO budgets VALUES ('AutoHybrid 1', 1)")
@@ -236,10 +237,11 @@ def test_idle_workers_are_pointed_out_once(batch_size, n_warnings):
 
 class TestAsynchronous:
     def run(self, problem, algorithm, budget, path=None, **options):
-        with ThreadPoolExecutor(4) as pool:
-            return run(
-                problem, algorithm, budget, path, executor=pool, asynchronous=True, **options
-            )
+        """On four workers whose results arrive in a seeded order."""
+        evaluator = DurableEvaluator(journal=path, asynchronous=True, **options)
+        rng = np.random.default_rng(1)
+        evaluator._runner = SimulatedWorkers(4, lambda: 1e6 * rng.lognormal(0, 0.7))
+        return minimize(problem, algorithm, ("n_eval", budget), seed=1, evaluator=evaluator)
 
     @pytest.mark.parametrize(
         ("n_obj", "algorithm"),
@@ -259,7 +261,8 @@ class TestAsynchronous:
             return 0
 
         problem = Bowls(n_obj, seconds=seconds)
-        result = self.run(problem, algorithm, 60, path)
+        with ThreadPoolExecutor(4) as pool:
+            result = run(problem, algorithm, 60, path, executor=pool, asynchronous=True)
         assert len(problem.calls) == len(set(problem.calls)) == result.n_eval == 60
         arrivals = [tuple(record.x) for record in Journal(path).records()]
         assert arrivals.index(problem.calls[1]) >= 56
@@ -300,7 +303,8 @@ class TestAsynchronous:
         self.run(problem, algorithm, 30, path)
         again = self.run(problem, algorithm, 30, path)
         assert again.algorithm.evaluator.n_replayed == 30
-        assert abs(again.F_estimate[0] - again.X @ again.X) < 0.15
+        assert "The results scatter" in again.message
+        assert 0 < again.F_std[0] < 0.1
 
     def test_a_finite_space_ends(self):
         class Few(ElementwiseProblem):
