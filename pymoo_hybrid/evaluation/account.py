@@ -48,7 +48,7 @@ class Account:
         self.run, self._writer = run, writer
         migrated = "SELECT run FROM evaluations WHERE run LIKE ? GROUP BY run ORDER BY count(*)"
         self._unclaimed = [name for (name,) in writer.query(migrated, f"{EARLIER} %")]
-        self._matches = Counter[str | None]()
+        self._payers: dict[bytes, str] = {}
         self.n_paid = self.count_paid()
         ending = f": {method_and_seed(algorithm)}" if algorithm else None
         self._claim([name for name in self._unclaimed if ending and name.endswith(ending)])
@@ -66,7 +66,7 @@ class Account:
     def claim_by(self, rows: Sequence[int]) -> None:
         """Take a nameless run for this one, if its first designs are in these rows."""
         query = "SELECT run FROM evaluations WHERE id = ?"
-        self._recognise([self._writer.query(query, row)[0][0] for row in rows])
+        self._recognise(Counter(self._writer.query(query, row)[0][0] for row in set(rows)))
 
     def may_diverge(self, n_eval: int) -> bool:
         return self.n_paid > n_eval or (not self.n_paid and bool(self._unclaimed))
@@ -74,7 +74,8 @@ class Account:
     def has_diverged(self, n_eval: int, designs: Sequence[bytes]) -> bool:
         """Whether a batch asks for new designs while earlier results of the run lie unused."""
         payers = [self._writer.payer(key) for key in designs]
-        self._recognise(payers)
+        self._payers |= {key: run for key, run in zip(designs, payers, strict=True) if run}
+        self._recognise(Counter(self._payers.values()))
         return None in payers and self.n_paid > n_eval + len(payers) - payers.count(None)
 
     def usable(self, *, only_shared: bool = False) -> list[Record]:
@@ -89,10 +90,9 @@ class Account:
         fill(individual, problem, record.outputs, record.failure)
         return individual
 
-    def _recognise(self, payers: list[str | None]) -> None:
-        self._matches.update(payers)
+    def _recognise(self, matches: Counter[str]) -> None:
         nameless = filter(is_nameless, self._unclaimed)
-        self._claim([name for name in nameless if self._matches[name] >= _MATCHES_TO_CLAIM])
+        self._claim([name for name in nameless if matches[name] >= _MATCHES_TO_CLAIM])
 
     def _claim(self, names: list[Any]) -> None:
         if names and self.run and not self.n_paid:
