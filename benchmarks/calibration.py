@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy.optimize
+from pymoo.optimize import minimize
+from scipy.integrate import solve_ivp
 
 import problems
 import pymoo_hybrid
@@ -123,5 +125,63 @@ def standard_errors(bench: Bench) -> None:
     show("Standard errors at HFHS's fit against NIST's", table.T, 1)
 
 
+def cooling(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    found = solve_ivp(lambda t, y: -x[1] * y, (0, 10), [x[0]], rtol=1e-6)
+    return found.t, found.y[0]
+
+
+def creep(x: np.ndarray, load: float) -> tuple[np.ndarray, np.ndarray]:
+    """A spring beside a power-law dashpot, whose exponent no single load reveals well."""
+    stiffness, fluidity, exponent = x
+    rate = fluidity * load ** (exponent - 1)
+    found = solve_ivp(lambda t, y: rate * (load - stiffness * y), (0, 10), [0.0], rtol=1e-6)
+    return found.t, found.y[0]
+
+
+def curve_errors(case: str, pairing: str, seed: int) -> dict[str, float]:
+    """The measurements come from the closed forms, so the solver's own error counts too."""
+    times, options = np.linspace(0, 10, 41), {}
+    spread = np.random.default_rng(seed).uniform(0.7, 1.4, 3)
+    if case == "Cooling":
+        model, truth = cooling, [80, 0.3] * spread[:2]
+        measured = truth[0] * np.exp(-truth[1] * times)
+    else:
+        model, truth, loads = creep, [2, 0.05, 1.5] * spread, {"light": 2.0, "heavy": 6.0}
+        options["inputs"] = {name: {"load": load} for name, load in loads.items()}
+        rates = {name: truth[0] * truth[1] * load ** (truth[2] - 1) for name, load in loads.items()}
+        measured = {
+            name: loads[name] / truth[0] * -np.expm1(-rates[name] * times) for name in loads
+        }
+    bounds = ([10, 0.01], [200, 5]) if case == "Cooling" else ([0.5, 0.005, 1], [8, 0.2, 2.5])
+    steps = []
+
+    def counted(x: np.ndarray, **inputs: float) -> tuple[np.ndarray, np.ndarray]:
+        curve = model(x, **inputs)
+        steps.append(len(curve[0]))
+        return curve
+
+    problem = problems.CalibrationProblem(
+        counted, measured, *bounds, along=times, interpolation=pairing, **options
+    )
+    result = minimize(problem, pymoo_hybrid.AutoHybrid(), ("n_eval", 60), seed=seed)
+    error = 100 * np.abs(result.X / truth - 1).max()
+    return {"error": error, "calls": len(steps), "steps": np.median(steps)}
+
+
+def curves(bench: Bench) -> None:
+    axes = {"case": ["Cooling", "Creep, two loads"], "pairing": ["pchip", "linear"]}
+    runs = bench.run(curve_errors, **axes, seed=bench.seeds(10))
+    columns = {
+        "Solver's steps": ("steps", "median"),
+        "Calls": ("calls", "median"),
+        "Median error (%)": ("error", "median"),
+        "Largest error (%)": ("error", "max"),
+        "Within 0.5%": ("error", lambda errors: f"{(errors <= 0.5).sum()}/{len(errors)}"),
+    }
+    table = runs.groupby(list(axes), sort=False).agg(**columns)
+    show("The worst parameter after 60 evaluations, on adaptive steps", table)
+
+
 if __name__ == "__main__":
-    main({"papers": papers, "nist": nist_sets, "errors": standard_errors}, __doc__)
+    parts = {"papers": papers, "nist": nist_sets, "errors": standard_errors, "curves": curves}
+    main(parts, __doc__)

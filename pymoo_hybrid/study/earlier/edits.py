@@ -17,8 +17,9 @@ from ...evaluation.revision import Revision
 from ...tables.wording import counted
 from ..definition import Study
 from ..file.document import StudyError
+from ..models.judging import misfit
 from ..models.notes import DERIVED, READER, Notes
-from ..models.problem import StudyProblem, misfit
+from ..models.problem import StudyProblem
 from . import format_1
 
 # Where version 0.1.0 noted the code that --same-model had accepted.

@@ -15,7 +15,8 @@ from ...evaluation.identity import fingerprint_digest
 from ..definition import Study
 from ..file.measured import Measured
 from ..models.notes import CONSTRAINED, RESIDUALS, Notes
-from ..models.problem import EXTREMES, StudyProblem, fingerprint_of, output_names
+from ..models.outputs import EXTREMES
+from ..models.problem import StudyProblem, fingerprint_of, output_names
 
 
 def has_same_model(stored: Mapping[str, Any], old: Notes, problem: StudyProblem) -> bool:

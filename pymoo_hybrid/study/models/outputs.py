@@ -7,6 +7,8 @@ from problems.calibration.measurements import numbers
 
 LONE = ""
 """The name under which the journal holds the output of a model that returns no dictionary."""
+EXTREMES = " (smallest)", " (largest)"
+"""They end the names of what format 1 kept of a constrained output."""
 
 
 def by_name(found: Any) -> dict[Any, Any]:

@@ -8,30 +8,27 @@ from typing import Any, Protocol
 
 import numpy as np
 from pymoo.core.problem import Problem
-from scipy.linalg import norm
 
 from problems import CalibrationProblem
-from problems.calibration.losses import Loss
-from problems.calibration.measurements import Measurements, numbers
 from problems.external import ExternalModel, RunFailed
 
 from ...core.types import Floats, objects
 from ...evaluation.digests import digest
 from ...evaluation.records import MODEL_OUTPUTS
-from ..file.document import nearest
 from ..file.goals import Constraint, Objective
 from ..file.measured import Measured
 from ..file.variables import StudyVariables
 from .cases import Case, cases_of, source_of
 from .derive import Derive
 from .external import parts_of
-from .notes import CONSTRAINED, DERIVED, RESIDUALS, Notes, series_of
-from .outputs import LONE, by_name, recordable
+from .judging import Judge
+from .notes import DERIVED, Notes, series_of
+from .outputs import EXTREMES, LONE, by_name, recordable
 from .python import PythonModel
 
+__all__ = ["EXTREMES", "LONE", "MISFIT", "Model", "StudyProblem", "fingerprint_of", "output_names"]
+
 MISFIT = Objective("RMS residual")
-EXTREMES = " (smallest)", " (largest)"
-"""They end the names of what format 1 kept of a constrained output."""
 
 
 class Model(Protocol):
@@ -69,6 +66,7 @@ class StudyProblem(Problem):
         self.measurements = measured.measurements() if measured else None
         self.cases = cases_of(measured, takes_columns=isinstance(model, PythonModel))
         self.derive, self.keeps_best = derive, False
+        self._judge = Judge(self.cases, objectives, constraints, measured, self.measurements)
         self.names = variables.names
         self.log_scale = variables.log
         self.output_names = output_names(objectives, constraints, measured)
@@ -127,7 +125,7 @@ class StudyProblem(Problem):
 
     def judge(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """pymoo's outputs from the model's, derived ones included. A ValueError says why not."""
-        return self._score(*self._gathered(given))
+        return self._judge(given)
 
     def derived(self, given: Mapping[str, Any], design: Mapping[str, Any]) -> dict[str, Any]:
         """What `derive` makes of the outputs that the journal holds for a design."""
@@ -174,7 +172,7 @@ class StudyProblem(Problem):
             if len(self.cases) == 1:  # what it returned says why an output is not on record
                 row.update(self.judge(case.labelled(by_name(found) | more)))
             else:
-                case.predictions(self._named(case, by_name(found) | more))
+                case.predictions(self._judge.named(case, by_name(found) | more))
 
         for case in self.cases:
             # Judged inside the run, so that a program's folder is kept if its outputs are unusable.
@@ -198,7 +196,7 @@ class StudyProblem(Problem):
         design, given = self.variables.values(x), {}
         for case in self.cases:
             given |= case.labelled(self.model.run(design | deepcopy(case.inputs), then=recordable))
-        return self._gathered(given | self.derived(given, design))[1]
+        return self._judge.gathered(given | self.derived(given, design))[1]
 
     def _derived(
         self, case: Case, own: Mapping[str, Any], design: Mapping[str, Any]
@@ -207,81 +205,6 @@ class StudyProblem(Problem):
             return {}
         columns = self.model.inputs if isinstance(self.model, PythonModel) else {}
         return self.derive(own, {**design, **deepcopy(columns | case.inputs)})
-
-    def _gathered(self, given: Mapping[str, Any]) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        """Each goal's values in all the calls that it covers, and the fit to each column."""
-        outputs, predictions = {}, {}
-        for case in self.cases:
-            with case.blamed():
-                outputs[case.suffix] = self._named(case, case.own(given))
-                predictions |= case.predictions(outputs[case.suffix])
-        goals = {
-            goal: np.concatenate([outputs[case.suffix][name] for case in cases])
-            for goal, (name, cases) in self._sources().items()
-        }
-        return goals, predictions
-
-    def _sources(self) -> dict[str, tuple[str, list[Case]]]:
-        goals: list[Objective | Constraint] = [*self.objectives, *self.constraints]
-        return {one.name: source_of(one.name, self.cases) for one in goals}
-
-    def _named(self, case: Case, given: Mapping[str, Any]) -> dict[str, Floats]:
-        """The outputs of one call that are needed, each as a flat array."""
-        goals = (name for name, cases in self._sources().values() if case in cases)
-        needed = list(dict.fromkeys([*case.fitted, *goals]))
-        if LONE in given and needed:
-            if len(needed) > 1:
-                raise ValueError(f"The model must return a dictionary of {needed}.")
-            given = {needed[0]: given[LONE]}
-        return {
-            name: numbers(self._output(case, given, name), f"the output {name!r}").ravel()
-            for name in needed
-        }
-
-    def _output(self, case: Case, given: Mapping[str, Any], name: str) -> Any:
-        """Of an output that is not there whole, the extremes serve if they are all that counts."""
-        if name in given:
-            return given[name]
-        extremes = {end: given[name + end] for end in EXTREMES if name + end in given}
-        limits = [(one.lower, one.upper) for one in self.constraints if one.name == name]
-        needed = {
-            e for both in limits for e, at in zip(EXTREMES, both, strict=True) if at is not None
-        }
-        if not extremes or needed - extremes.keys() or name in case.fitted:
-            hint = nearest(name, [str(key) for key in given])
-            raise ValueError(f"The model gave no output {name!r}. {hint}")
-        return np.unique(list(extremes.values()))
-
-    def _score(self, outputs: dict[str, Floats], predictions: dict[str, Floats]) -> dict[str, Any]:
-        goals: list[Objective | Constraint] = [*self.objectives, *self.constraints]
-        for one in goals:
-            values = outputs[one.name]
-            if not (values.size and np.isfinite(values).all()):
-                raise ValueError(f"The output {one.name!r} is empty or not finite: {values}.")
-            if isinstance(one, Objective) and values.size > 1:
-                raise ValueError(f"The objective {one.name!r} has {values.size} values, not one.")
-        row: dict[str, Any] = {"F": [one.sign * outputs[one.name][0] for one in self.objectives]}
-        if self.constraints:
-            pairs = [(one, outputs[one.name]) for one in self.constraints]
-            row["G"] = [side.max() for one, values in pairs for side in one.excesses(values)]
-            row[CONSTRAINED] = [one.worst(values) for one, values in pairs]
-        if self.measured and self.measurements:
-            rms, R, residuals = misfit(self.measurements, self.measured.loss, predictions)
-            row["F"].insert(0, rms)
-            if not self.objectives:
-                row["R"] = R
-            if self.objectives or self.measured.loss.name != "linear":
-                row[RESIDUALS] = residuals
-        return row
-
-
-def misfit(measurements: Measurements, loss: Loss, outputs: Any) -> tuple[float, Floats, Floats]:
-    """The RMS of the weighted residuals under a loss, those residuals, and them before the loss."""
-    residuals = measurements.residuals(outputs)
-    if not np.isfinite(residuals).all():
-        raise ValueError("The model gave NaN or infinity where there is a measurement.")
-    R, _ = loss(residuals)
-    return norm(R / np.sqrt(len(R)), check_finite=False), R, residuals
 
 
 def fingerprint_of(
