@@ -1,5 +1,5 @@
-"""The error that stops a run whose designs are not at fault."""
+"""The error with which evaluations stop a run."""
 
 
 class EvaluationError(Exception):
-    """The model cannot be run: it has never worked, or it has stopped working."""
+    """The run cannot go on: its model has never worked or has stopped, or its cluster is lost."""
