@@ -1,6 +1,7 @@
 """A curve on a solver's own steps, at the places where it was measured."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._shared.types import Floats
 
@@ -16,13 +17,18 @@ class UncoveredMeasurement(ValueError):
 
 
 def interpolate(
-    steps: Floats, values: Floats, at: Floats, method: str = "pchip", what: str = "the curve"
+    steps: ArrayLike,
+    values: ArrayLike,
+    at: ArrayLike,
+    method: str = "pchip",
+    what: str = "the curve",
 ) -> Floats:
     """The curve at the places `at`, which may come in any order. All NaN if it is not finite.
 
     `values` has a row for each step. The steps rise or fall, and a repeated one is a corner or a
     jump, across which nothing is interpolated. Nothing is extrapolated.
     """
+    steps, values, at = (np.asarray(one, dtype=np.float64) for one in (steps, values, at))
     if steps.ndim != 1 or len(steps) != len(values) or not len(steps):
         raise ValueError(
             f"The steps of {what} have the shape {steps.shape} and its values {values.shape}: "

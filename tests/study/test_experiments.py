@@ -149,16 +149,17 @@ class TestEdits:
         edit("load = 2.0", "load = 3.0")
         assert "in its inputs" in cli("run", status=1)
 
-    def test_a_short_curve_is_paid_for_once(self, cli):
+    def test_a_short_curve_serves_once_the_measurements_are_mended(self, cli):
         measure("light", strain(2), 2 * TIMES)
         study(budget=3)
         printed = cli("run", status=1)
         assert (
             "For 'light': The measurements run from 0 to 16, but the curve of 'strain'" in printed
         )
+        cli("run", status=1)
         measure("light", strain(2))
         assert "3 of the journal's 3 results can be used" in cli("run")
-        assert len(calls()) == 6
+        assert (len(calls()), table()["failure"].isna().sum()) == (12, 3)
 
     def test_failures_are_forgotten_with_the_inputs_that_caused_them(self, cli):
         study(LIGHT + EXPERIMENT.format("heavy", 55), budget=3)

@@ -61,7 +61,7 @@ def files(cli):
     Path("solver.sh").write_text(SOLVER)
 
 
-@pytest.mark.parametrize(("more", "workers"), [("", 1), ("", 3), ("asynchronous = true", 2)])
+@pytest.mark.parametrize(("more", "workers"), [("", 1), ("", 2), ("asynchronous = true", 2)])
 def test_only_the_best_folder_stays_also_during_the_run(cli, more, workers):
     edit("budget = 12", f"budget = 18\nworkers = {workers}\n{more}")
     cli("run")
@@ -93,7 +93,7 @@ def test_an_edit_gives_up_the_old_best_only_for_a_new_one(cli):
     cli("run")
     before = kept()
     edit("minimise", "maximise")
-    assert "No folder is left for 1 best design" in cli("run")
+    assert "folders.csv has no folder for 1 best design" in cli("run")
     assert kept() == before != best()
     edit("budget = 12", "budget = 24")
     cli("run")
@@ -106,14 +106,14 @@ def test_no_other_folder_is_ever_deleted(cli):
     cli("run")
     asked_for = set(RUNS.iterdir())
     edit('"all"', '"best"')
-    edit("budget = 2", "budget = 5")
+    edit("budget = 2", "budget = 8")
     cli("run")
     cli("run", "--check")
     (held,) = set(RUNS.iterdir()) - asked_for
     mine = {shutil.copytree(held, RUNS / "copy"), RUNS / "notes"}
     (RUNS / "notes").mkdir()
     (RUNS / "notes" / "pymoo-hybrid-run.json").write_text("[not ours")
-    edit("budget = 5", "budget = 15")
+    edit("budget = 8", "budget = 18")
     cli("run")
     (new,) = set(RUNS.iterdir()) - asked_for - mine
     assert (design_in(new), held.exists()) == (best()[0], False)

@@ -128,12 +128,12 @@ def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
     with (
         study.workers(run_name(algorithm, by_start=False), **options) as evaluator,
         Progress(evaluator, study.notes.objectives, settings.budget),
+        keeping_best(study.problem, evaluator),
     ):
         algorithm.evaluator = evaluator
         # After an edit, or in other batches, the first designs cannot show whose run it was.
         evaluator.take_up(algorithm, nameless=is_edited or settings.workers > 1)
-        with keeping_best(study.problem, evaluator):
-            drive(algorithm, settings.budget)
+        drive(algorithm, settings.budget)
     tally = evaluator.tally
     print(
         f"{counted(tally.n_new, 'new evaluation')}, and {max(tally.n_eval - tally.n_new, 0)} "

@@ -1,26 +1,18 @@
 """Carrying a journal's results over an edit of its study."""
 
-from collections import Counter
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from problems import CalibrationProblem
-
 from ...evaluation.identity import changes, describe, mismatch
-from ...evaluation.records import IMPORTED, MODEL_OUTPUTS, Record, Status
+from ...evaluation.records import MODEL_OUTPUTS
 from ...evaluation.revision import Revision
-from ...tables.wording import counted
 from ..definition import Study
 from ..file.document import StudyError
-from ..models.judging import misfit
-from ..models.notes import DERIVED, READER, Notes
+from ..models.notes import READER, Notes
 from ..models.problem import StudyProblem
 from . import format_1
+from .rejudging import Rejudge
 
 # Where version 0.1.0 noted the code that --same-model had accepted.
 _ACCEPTED_SOURCE = ".model-digest"
@@ -59,8 +51,10 @@ def carry_over(study: Study, journal: Path, *, same_model: bool) -> list[str]:
             )
         # An output that is no longer read may be asked for again.
         problem.journal_notes["study"]["model"] = old.model | study.notes.model
-        judge = _Judge(study, old, stored["names"], retracts=bool(changed) and not has_results)
-        revision.hand_over(problem, judge if is_edited or judge.retracts else None)
+        judge = Rejudge(study, old, stored["names"], retracts=bool(changed) and not has_results)
+        if is_judged := is_edited or judge.retracts:
+            judge.survey(revision.records())
+        revision.hand_over(problem, judge if is_judged else None)
     doubts = [name for name in changes(stored, current).doubtful if name.startswith("model.")]
     return [
         *(_doubt(name) for name in doubts if not same_model and not changed),
@@ -93,112 +87,3 @@ def _model_changes(study: Study, journal: Path, stored: Mapping[str, Any], old: 
         return ["code"]
     is_same = format_1.has_same_model(stored, old, study.problem)
     return [] if is_same else ["options, command, templates or files"]
-
-
-@dataclass
-class _Judge:
-    """Gives a record the design, the outputs and the status that today's study would.
-
-    Attributes
-    ----------
-    retracts : whether failures are to be forgotten, since a model that never worked was mended.
-    """
-
-    study: Study
-    old: Notes
-    names: list[str]
-    retracts: bool
-    counts: Counter[Status] = field(default_factory=Counter)
-    reason: str = ""
-
-    def __call__(self, record: Record) -> Record:
-        problem, new = self.study.problem, record
-        is_charged = record.key is not None or record.status is Status.UNJUDGED
-        if record.worked or MODEL_OUTPUTS in record.outputs:
-            new = self._scored(record)
-        if isinstance(problem, StudyProblem):
-            new = self._placed(new, problem, is_charged)
-        if self.retracts or self._is_outdated_failure(new):
-            new = new._replace(key=None, status=Status.USABLE)
-        if not new.failure:
-            self.counts[new.status] += 1
-        return new
-
-    def report(self) -> str:
-        usable, outside = self.counts[Status.USABLE], self.counts[Status.OUTSIDE]
-        text = (
-            f"The study has changed. {usable:,} of the journal's "
-            f"{counted(self.counts.total(), 'result')} can be used."
-        )
-        if outside:
-            text += f" Outside the bounds: {outside:,}."
-        if unjudged := self.counts[Status.UNJUDGED]:
-            text += f" Not to be judged: {unjudged:,}. {self.reason}"
-        return text
-
-    def _is_outdated_failure(self, record: Record) -> bool:
-        """Whether it may be due to a call that is no longer made, or an output not read then."""
-        new = self.study.notes
-        reads_more = any(p.startswith(READER) and p not in self.old.model for p in new.model)
-        was_refused = MODEL_OUTPUTS in record.outputs
-        return bool(record.failure) and (
-            not set(self.old.cases or [""]) <= set(new.cases or [""])
-            or (reads_more and was_refused)
-        )
-
-    def _scored(self, record: Record) -> Record:
-        recorded = record.outputs.get(MODEL_OUTPUTS) or format_1.recovered_outputs(
-            record.outputs, self.old, self.study
-        )
-        stale = record.outputs.get(DERIVED, ())
-        given = {name: values for name, values in recorded.items() if name not in stale}
-        try:
-            derived = self._derived(record, given)
-            judged = self._outputs(record, given | derived)
-        except ValueError as error:
-            if record.failure:
-                return record
-            self.reason = self.reason or str(error)
-            return record._replace(outputs={MODEL_OUTPUTS: given}, status=Status.UNJUDGED)
-        if record.key is None and record.status is not Status.UNJUDGED:
-            return record  # it was retracted
-        outputs = {name: np.asarray(values, dtype=float) for name, values in judged.items()}
-        kept: dict[str, Any] = {MODEL_OUTPUTS: given | derived} | (
-            {DERIVED: list(derived)} if derived else {}
-        )
-        return record._replace(outputs=outputs | kept, failure="", status=Status.USABLE)
-
-    def _derived(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
-        problem = self.study.problem
-        if not isinstance(problem, StudyProblem) or problem.derive is None:
-            return {}
-        named = self._named(record)
-        design = problem.variables.values(named) if problem.variables.holds(named) else named
-        # An imported row holds what the goals need, and perhaps not what that is derived from.
-        with suppress(ValueError) if record.run == IMPORTED else nullcontext():
-            return problem.derived(given, design)
-        return {}
-
-    def _named(self, record: Record) -> dict[str, Any]:
-        x = record.x
-        return x if isinstance(x, dict) else dict(zip(self.names, x.tolist(), strict=True))
-
-    def _outputs(self, record: Record, given: dict[Any, Any]) -> dict[str, Any]:
-        problem = self.study.problem
-        if isinstance(problem, StudyProblem):
-            return problem.judge(given)
-        assert isinstance(problem, CalibrationProblem)
-        if set(map(str, problem.measurements.labels)) - set(given):
-            raise ValueError("The journal's results are for other measurements.")
-        outputs = {label: given[str(label)] for label in problem.measurements.labels}
-        rms, R, _ = misfit(problem.measurements, problem.loss, outputs.get(None, outputs))
-        return {"F": [rms], "R": R} | problem.outputs_without_model(record.x)
-
-    def _placed(self, record: Record, problem: StudyProblem, is_charged: bool) -> Record:
-        named = self._named(record)
-        inside, status = problem.variables.holds(named), record.status
-        if status is not Status.UNJUDGED and is_charged:
-            status = Status.USABLE if inside else Status.OUTSIDE
-        elif status is Status.OUTAGE and not inside:
-            status = Status.USABLE  # it has no key, so it is now merely a failure on record
-        return record._replace(x=problem.design(named) if inside else named, status=status)

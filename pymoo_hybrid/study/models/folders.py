@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.individual import calc_cv
 from pymoo.core.problem import Problem
+from tqdm import tqdm
 
 from problems.external import ExternalModel
 from problems.external.folders import held_folders
@@ -39,6 +40,7 @@ class _Result(NamedTuple):
 def keeping_best(problem: Problem, evaluator: DurableEvaluator) -> Iterator[None]:
     """Keep the folders of the best designs that the evaluator's journal gains, if the study asks.
 
+    Enter it before the evaluator's first call, and after setting its `on_result`.
     Workers only leave their folders, and this process alone deletes them, once the journal shows
     that they are beaten. Outside this context, a run that works leaves no folder.
     """
@@ -63,7 +65,7 @@ def keeping_best(problem: Problem, evaluator: DurableEvaluator) -> Iterator[None
     finally:
         problem.model, evaluator.on_result = model, show
     for line in folders.finish():
-        print(line, flush=True)
+        tqdm.write(line)  # above a progress bar, if there is one
 
 
 class _BestFolders:
@@ -113,8 +115,8 @@ class _BestFolders:
             yield f"{len(rows)} folders are kept, and listed in {listing}."
         if lacking := len(numbers) - table["evaluation"].nunique():
             yield (
-                f"No folder is left for {counted(lacking, 'best design')}, which came from an "
-                "import or from before an edit."
+                f"{LISTING} has no folder for {counted(lacking, 'best design')}, from an import or "
+                "from before an edit."
                 + " Those of the earlier best stay."
                 * bool(held and not rows)
             )

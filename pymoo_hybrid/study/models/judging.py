@@ -34,7 +34,8 @@ class Judge:
 
     def gathered(self, given: Mapping[str, Any]) -> tuple[dict[str, Floats], dict[str, Floats]]:
         """Each goal's values in all the calls that it covers, and the fit to each column."""
-        outputs, predictions = {}, {}
+        outputs = {}
+        predictions: dict[str, Floats] = {}
         for case in self.cases:
             with case.blamed():
                 outputs[case.suffix] = self.named(case, case.own(given))

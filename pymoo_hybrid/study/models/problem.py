@@ -193,7 +193,8 @@ class StudyProblem(Problem):
         return row | ({DERIVED: list(derived)} if self.derive else {})
 
     def _outputs(self, x: Any) -> dict[str, Floats]:
-        design, given = self.variables.values(x), {}
+        design = self.variables.values(x)
+        given: dict[str, Any] = {}
         for case in self.cases:
             given |= case.labelled(self.model.run(design | deepcopy(case.inputs), then=recordable))
         return self._judge.gathered(given | self.derived(given, design))[1]
