@@ -310,6 +310,16 @@ class TestReleasedStudies:
         errors = 0.5 + found[["rate"]].to_numpy() * time**powers - [0.5, 1.9, 2.4]
         np.testing.assert_allclose(found["RMS residual"], np.sqrt(np.mean(errors**2, axis=1)) / 0.1)
 
+    def test_a_fit_survives_a_try_of_along(self, cli):
+        self.copy("function")
+        cli("run")
+        before = table()
+        edit('inputs = ["time"]', 'inputs = ["time"]\nalong = { steps = "time" }')
+        assert "gave no output 'steps'" in cli("run", status=1)
+        edit('\nalong = { steps = "time" }', "")
+        assert "0 new evaluations, and 5 replayed" in cli("run")
+        np.testing.assert_allclose(table()["RMS residual"], before["RMS residual"])
+
     @pytest.mark.parametrize(
         ("name", "file", "old", "new"),
         [
