@@ -131,6 +131,8 @@ class ExternalModel(Immutable):
         keep, held, command = self.keep == "all", False, []
         wanted = [name for name in self._readers if name not in skip]
         try:
+            if self._holds:
+                write_record(folder, values, None, held=True)  # in case the run is killed
             command = self.inputs.prepare(folder, values)
             try:
                 execute(command, folder, self.timeout)

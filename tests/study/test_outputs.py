@@ -120,6 +120,20 @@ def test_no_other_folder_is_ever_deleted(cli):
     assert all(folder.is_dir() for folder in asked_for | mine)
 
 
+def test_what_a_kill_leaves_is_cleared(cli):
+    # A folder as it was in the middle of its run is what a kill would have left.
+    edit("echo folders", 'cp -r . "../../${PWD##*/}"\necho folders', "solver.sh")
+    edit("budget = 12", "budget = 4")
+    cli("run")
+    (winner,) = RUNS.iterdir()
+    for unfinished in RUNS.parent.glob("2*"):
+        if unfinished.name != winner.name:
+            unfinished.rename(RUNS / unfinished.name)
+    assert len(kept()) == 4
+    cli("run")
+    assert list(RUNS.iterdir()) == [winner]
+
+
 def test_failed_runs_keep_their_folders_too(cli):
     edit(
         "echo folders",

@@ -80,23 +80,23 @@ class _BestFolders:
     def delete_beaten(self) -> None:
         """A folder whose result has not reached the journal yet is left alone."""
         if beaten := self._read_on():
-            for folder, variables in held_folders(self._runs):
-                if self._design(variables) in beaten:
-                    shutil.rmtree(folder, ignore_errors=True)
+            for one in held_folders(self._runs):
+                if one.finished and self._design(one.variables) in beaten:
+                    shutil.rmtree(one.folder, ignore_errors=True)
 
     def finish(self) -> Iterator[str]:
         """Delete what kills, retries and edits left over, list the rest, and say where it is."""
         self._best, self._last_row = [], 0  # a repeated failure changes its row in place
         self._read_on()
         numbers = {one.design: one.number for one in self._best}
-        held = list(held_folders(self._runs))
+        held = held_folders(self._runs)
         newest = {
-            tuple(variables.items()): folder
-            for folder, variables in held
-            if self._design(variables) in numbers
+            tuple(one.variables.items()): one.folder
+            for one in held
+            if one.finished and self._design(one.variables) in numbers
         }
         # After an edit, the best of before are not given up until others can take their place.
-        for folder in {folder for folder, _ in held} - set(newest.values()) if newest else ():
+        for folder in {one.folder for one in held} - set(newest.values()) if newest else ():
             shutil.rmtree(folder, ignore_errors=True)
         rows = [
             [
