@@ -370,6 +370,16 @@ class TestReleasedStudies:
         np.testing.assert_allclose(table()["RMS residual"], blanked["RMS residual"])
         assert (blanked["RMS residual"] != before["F"].to_numpy()).all()
 
+    def test_a_fit_survives_a_try_of_along(self, cli):
+        self.copy("function")
+        cli("run")
+        before = table()
+        edit('inputs = ["time"]', 'inputs = ["time"]\nalong = { steps = "time" }')
+        assert "gave no output 'steps'" in cli("run", status=1)
+        edit('\nalong = { steps = "time" }', "")
+        assert "0 new evaluations, and 5 replayed" in cli("run")
+        np.testing.assert_allclose(table()["RMS residual"], before["RMS residual"])
+
     @pytest.mark.parametrize(
         ("name", "file", "old", "new"),
         [

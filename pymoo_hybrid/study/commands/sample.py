@@ -13,6 +13,7 @@ from .. import sampling
 from ..definition import Study
 from ..file.document import StudyError
 from ..hand.pending import Pending
+from ..models.pairing import count_calls
 from . import common, options
 from .progress import Progress
 from .report import write_report
@@ -86,5 +87,6 @@ def _evaluate(study: Study, designs: list[Any], size: int, *, retry_failed: bool
         evaluator.finish()
     print(
         f"{counted(evaluator.tally.n_new, 'new evaluation')}. The journal had "
-        f"{size - len(designs):,} of the designs already."
+        f"{size - len(designs):,} of the designs already.",
+        *count_calls(study.problem, evaluator.tally.n_new, evaluator.tally.n_failed),
     )

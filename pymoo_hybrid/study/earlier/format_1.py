@@ -16,7 +16,8 @@ from ..definition import Study
 from ..file.document import StudyError
 from ..file.measured import Measured
 from ..models.notes import CONSTRAINED, RESIDUALS, Notes
-from ..models.problem import EXTREMES, StudyProblem, fingerprint_of, output_names
+from ..models.outputs import EXTREMES
+from ..models.problem import StudyProblem, fingerprint_of, output_names
 
 
 def has_same_model(stored: Mapping[str, Any], old: Notes, problem: StudyProblem) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.individual import calc_cv
 from pymoo.core.problem import Problem
+from tqdm import tqdm
 
 from problems.external import ExternalModel
 from problems.external.folders import held_folders
@@ -39,6 +40,7 @@ class _Result(NamedTuple):
 def keeping_best(problem: Problem, evaluator: DurableEvaluator) -> Iterator[None]:
     """Keep the folders of the best designs that the evaluator's journal gains, if the study asks.
 
+    Enter it before the evaluator's first call, and after setting its `on_result`.
     Workers only leave their folders, and this process alone deletes them, once the journal shows
     that they are beaten. Outside this context, a run that works leaves no folder.
     """
@@ -63,7 +65,7 @@ def keeping_best(problem: Problem, evaluator: DurableEvaluator) -> Iterator[None
     finally:
         problem.model, evaluator.on_result = model, show
     for line in folders.finish():
-        print(line, flush=True)
+        tqdm.write(line)  # above a progress bar, if there is one
 
 
 class _BestFolders:
@@ -78,23 +80,23 @@ class _BestFolders:
     def delete_beaten(self) -> None:
         """A folder whose result has not reached the journal yet is left alone."""
         if beaten := self._read_on():
-            for folder, variables in held_folders(self._runs):
-                if self._design(variables) in beaten:
-                    shutil.rmtree(folder, ignore_errors=True)
+            for one in held_folders(self._runs):
+                if one.finished and self._design(one.variables) in beaten:
+                    shutil.rmtree(one.folder, ignore_errors=True)
 
     def finish(self) -> Iterator[str]:
         """Delete what kills, retries and edits left over, list the rest, and say where it is."""
         self._best, self._last_row = [], 0  # a repeated failure changes its row in place
         self._read_on()
         numbers = {one.design: one.number for one in self._best}
-        held = list(held_folders(self._runs))
+        held = held_folders(self._runs)
         newest = {
-            tuple(variables.items()): folder
-            for folder, variables in held
-            if self._design(variables) in numbers
+            tuple(one.variables.items()): one.folder
+            for one in held
+            if one.finished and self._design(one.variables) in numbers
         }
         # After an edit, the best of before are not given up until others can take their place.
-        for folder in {folder for folder, _ in held} - set(newest.values()) if newest else ():
+        for folder in {one.folder for one in held} - set(newest.values()) if newest else ():
             shutil.rmtree(folder, ignore_errors=True)
         rows = [
             [
@@ -113,8 +115,8 @@ class _BestFolders:
             yield f"{len(rows)} folders are kept, and listed in {listing}."
         if lacking := len(numbers) - table["evaluation"].nunique():
             yield (
-                f"No folder is left for {counted(lacking, 'best design')}, which came from an "
-                "import or from before an edit."
+                f"{LISTING} has no folder for {counted(lacking, 'best design')}, from an import or "
+                "from before an edit."
                 + " Those of the earlier best stay."
                 * bool(held and not rows)
             )
