@@ -31,6 +31,8 @@ class Journal:
     Attributes
     ----------
     names : the variables' names.
+    variables : their bounds. Either `n_var`, `xl` and `xu` or, for a problem with `vars`, each
+        name's kind with its bounds or options.
     notes : what the problem had in its attribute `journal_notes`, if anything.
     """
 
@@ -43,6 +45,7 @@ class Journal:
         if description is None:
             raise JournalError(f"The journal {self.path} is empty.")
         self.names: list[str] = description["names"]
+        self.variables: dict[str, Any] = description["variables"]
         self.notes: dict[str, Any] = description["notes"]
         self._counts: dict[str, int] = description["counts"]
 

@@ -1,12 +1,15 @@
 """From a study file to all that a run needs, checked before any evaluation."""
 
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from ..core.space import variable_names
 from ..evaluation import DurableEvaluator
 from .file.algorithms import read_algorithm
 from .file.document import Section, read_document
@@ -86,6 +89,8 @@ def load_study(path: Path) -> Study:
         if problem.variables.starts:
             start = problem.trial()
     notes.title = top.get("title", str, default=notes.title)
+    logged = np.broadcast_to(getattr(problem, "log_scale", False), problem.n_var)
+    notes.log = list(compress(variable_names(problem), logged))
     problem.journal_notes = notes.stored()
     algorithm = read_algorithm(
         top.section("algorithm"),

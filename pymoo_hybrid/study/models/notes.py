@@ -34,7 +34,8 @@ class Notes:
 
     `model` has a digest of each part of the model, by the words for it. Format 1 has only
     `source`, that of a Python model's code. With `ranked`, the largest variables matter most.
-    Residuals after the first `n_measured` are penalties.
+    Residuals after the first `n_measured` are penalties. `log` names the variables on a log scale.
+    Without `has_goal`, the study only samples, and the journal's one `F` is always 0.
     """
 
     title: str = ""
@@ -47,6 +48,8 @@ class Notes:
     model: dict[str, str] = field(default_factory=dict)
     ranked: bool = False
     n_measured: int | None = None
+    log: list[str] = field(default_factory=list)
+    has_goal: bool = True
 
     def stored(self) -> dict[str, Any]:
         return {"study": asdict(self)}
