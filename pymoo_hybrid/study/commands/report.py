@@ -1,4 +1,4 @@
-"""Write tables and plots from a journal, during its run or after it."""
+"""Write the page, tables and plots from a journal, during its run or after it."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -6,8 +6,14 @@ from pathlib import Path
 from ...evaluation import Journal
 from ...tables import write_table
 from ..definition import JOURNAL, journal_of
-from ..reports.plots import figures
+from ..reports.appraisal import Appraisal
+from ..reports.cautions import cautions
+from ..reports.page import write_page
+from ..reports.pictures import save
+from ..reports.plots import FIGURES, figures
 from ..reports.results import Results
+
+PAGE = "report.html"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,13 +41,23 @@ def execute(arguments: Namespace) -> None:
 
 
 def write_report(results: Results, folder: Path) -> None:
-    """Print the summary, and write it with the tables and plots."""
-    summary = results.summary()
-    print(summary)
+    """Print the summary, and write it with the tables, the plots and the page."""
+    results.read_remarks()  # they may be newer than the results
+    appraisal, summary = Appraisal.read(results), results.summary()
+    print(summary, flush=True)
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "summary.txt").write_text(summary + "\n", encoding="utf-8")
+    for name in ("best.csv", "sensitivity.csv", *(f"{name}.png" for name in FIGURES)):
+        (folder / name).unlink(missing_ok=True)  # it may no longer apply
     write_table(results.table, folder / "evaluations.csv")
-    write_table(results.table.iloc[results.best], folder / "best.csv")
-    for name, figure in figures(results):
-        figure.savefig(folder / f"{name}.png", dpi=120)
-    print(f"Tables and plots are in {folder}")
+    if results.objectives:
+        write_table(results.best_table(), folder / "best.csv")
+    if len(results.sensitivity.table):
+        write_table(results.sensitivity.table, folder / "sensitivity.csv")
+
+    warnings, notes = cautions(results, appraisal)
+    lines = [*results.sensitivity.lines(), *notes, *(f"Warning: {one}" for one in warnings)]
+    print(*lines, sep="\n", end="\n" * bool(lines), flush=True)
+    (folder / "summary.txt").write_text("\n".join([summary, *lines, ""]), "utf-8", "replace")
+    pictures = save(figures(results), folder)
+    write_page(results, appraisal, pictures, folder / PAGE)
+    print(f"Tables and plots are in {folder}, and {PAGE} there shows them all.")

@@ -22,8 +22,8 @@ from ..file.algorithms import drive
 from ..file.document import StudyError
 from ..models.notes import residuals_of
 from ..models.problem import StudyProblem
-from ..reports.findings import write_findings
-from ..reports.fit import FIT_JOURNAL, write_fit_report
+from ..reports.findings import appraise
+from ..reports.fit import FIT_JOURNAL
 from ..reports.results import Results, describe
 from .progress import Progress
 from .report import write_report
@@ -145,11 +145,13 @@ def _search(study: Study, *, is_edited: bool, retry_failed: bool) -> None:
 
 def _report(study: Study) -> None:
     results, folder = Results(Journal(study.journal)), study.settings.output
-    write_report(results, folder)
+    try:
+        appraisal = appraise(study, results)  # first, so that the report has its warnings
+    finally:
+        write_report(results, folder)
     if not len(results.best) and results.set_aside.any():
         raise StudyError("No recorded result can be used, and the budget is spent. Raise it.")
     if not len(results.best):
         raise StudyError("Every evaluation failed. `run --check` tries one and shows why.")
-    for write in (write_fit_report, write_findings):
-        if text := write(study, results):
-            print(text)
+    if appraisal:
+        print(appraisal.text)
