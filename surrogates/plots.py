@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["plot_predictions"]
 
 _LOGARITHMIC_FROM = 1e3  # the largest value over the smallest
+_LETTERS_AN_INCH = 10
 
 
 def plot_predictions(
@@ -52,8 +54,13 @@ def plot_predictions(
 
     name = getattr(y_true, "name", None) if name is None else name
     quantity = ("" if name is None else f" {name}") + (f" ({unit})" if unit else "")
-    ax.set_xlabel(f"Observed{quantity}", parse_math=False)
-    ax.set_ylabel(f"Predicted{quantity}", parse_math=False)
+    ax.set_xlabel(_wrapped(f"Observed{quantity}", ax.bbox.width, ax), parse_math=False)
+    ax.set_ylabel(_wrapped(f"Predicted{quantity}", ax.bbox.height, ax), parse_math=False)
     if title:
-        ax.set_title(title, parse_math=False)
+        ax.set_title(_wrapped(title, ax.bbox.width, ax), parse_math=False)
     return ax
+
+
+def _wrapped(label: str, pixels: float, ax: Axes) -> str:
+    letters = max(int(_LETTERS_AN_INCH * pixels / ax.figure.dpi), 12)
+    return "\n".join(textwrap.fill(line, letters) for line in label.splitlines())

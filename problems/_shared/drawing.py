@@ -10,12 +10,14 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection  # type: ignore[import-untyped]
 
 from pymoo_hybrid.tables.axes import axes_or_new
+from pymoo_hybrid.tables.lettering import legible
 
 from .tables import Labels
 from .types import Floats, Indices, Mask
 
 _AXES = "xyz"
 _LEAST_SIDE = 0.2  # of a 3-D box's longest side, so that a tower's axes have room for their ticks
+_LEAST_PLANE_SIDE = 0.3
 
 
 class Wireframe(NamedTuple):
@@ -73,7 +75,7 @@ def draw(
         bars, ax=ax, shrink=0.8, pad=0.1, extend="max" if overloaded else "neither"
     )
     scale.set_label(title, parse_math=False)
-    return ax
+    return legible(ax)
 
 
 def _frame(ax: Any, lines: Wireframe, length_unit: str | None) -> None:
@@ -84,7 +86,8 @@ def _frame(ax: Any, lines: Wireframe, length_unit: str | None) -> None:
     low, high = lines.coordinates.min(axis=0), lines.coordinates.max(axis=0)
     if lines.dim == 2:
         margin = 0.05 * np.max(high - low)
-        xlim, ylim = np.column_stack([low - margin, high + margin])
+        reach = margin + np.maximum(high - low, _LEAST_PLANE_SIDE * np.max(high - low)) / 2
+        xlim, ylim = (low + high)[:, None] / 2 + np.outer(reach, [-1, 1])
         ax.set(xlim=xlim, ylim=ylim, aspect="equal")
         return
     sides = np.maximum(high - low, _LEAST_SIDE * np.max(high - low))

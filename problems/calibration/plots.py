@@ -67,7 +67,7 @@ def plot_fit(
         ax.plot(at, curve.predicted, style, color=dots.get_color(), label=curve.legend("model"))
     ax.set_title(title, fontsize="medium")
     ax.legend()
-    return ax
+    return _legible(ax)
 
 
 def plot_residuals(drawn: list[Curve], xlabel: str | None, ylabel: str, ax: Axes | None) -> Axes:
@@ -77,7 +77,7 @@ def plot_residuals(drawn: list[Curve], xlabel: str | None, ylabel: str, ax: Axes
     ax.axhline(0, color="0.4", linewidth=0.8)
     if len(drawn) > 1:
         ax.legend()
-    return ax
+    return _legible(ax)
 
 
 def plot_convergence(result: Any, ax: Axes | None) -> Axes:
@@ -123,6 +123,12 @@ def _spread(at: Any, shape: tuple[int, ...]) -> Any:
     elif at.shape != shape[-at.ndim :]:
         raise ValueError(f"The shape of at is {at.shape}, but that of measured is {shape}.")
     return np.broadcast_to(at, shape)
+
+
+def _legible(ax: Axes) -> Axes:
+    from pymoo_hybrid.tables.lettering import legible
+
+    return legible(ax)
 
 
 def _labelled(ax: Axes | None, drawn: list[Curve], xlabel: str | None, ylabel: str) -> Axes:

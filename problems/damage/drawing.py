@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from pymoo_hybrid.tables.axes import axes_or_new, literal
 
@@ -72,7 +73,10 @@ def draw_damage(
     lines = Wireframe(structure.nodes, places, ends, still.any(axis=1))
     percent = 100 * np.append(losses, 0.0)[owners].clip(0)
     top = max(percent.max(), 5.0)
-    return draw(
+    is_shear_building = structure.directions == ("x",) and not places[:, 0].any()
+    if is_shear_building:
+        lines, percent = _with_two_columns(lines), np.tile(percent, 2)
+    ax = draw(
         lines,
         0.04 + percent / top,
         percent,
@@ -81,4 +85,21 @@ def draw_damage(
         length_unit=length_unit,
         node_labels=False,
         ax=ax,
+    )
+    if is_shear_building:
+        floors, (left, right) = np.unique(places[:, 1]), np.unique(lines.coordinates[:, 0])
+        ax.hlines(floors, left, right, color="0.6", linewidth=min(3, 60 / len(floors)), zorder=0)
+        ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        ax.set(xticks=[], xlabel="", ylabel="Floor")
+    return ax
+
+
+def _with_two_columns(lines: Wireframe) -> Wireframe:
+    """A shear building has no width, and would be drawn as a sliver."""
+    places = lines.coordinates
+    shift = [max(0.5 * np.ptp(places[:, 1]), 1.5), 0]
+    return lines._replace(
+        coordinates=np.vstack([places, places + shift]),
+        ends=np.vstack([lines.ends, lines.ends + len(places)]),
+        supported=np.tile(lines.supported, 2),
     )

@@ -182,6 +182,7 @@ class ModalEnergy:
         matplotlib.axes.Axes
         """
         from pymoo_hybrid.tables.axes import axes_or_new, literal
+        from pymoo_hybrid.tables.lettering import legible
 
         (place,) = self.members.find([member], "member", "the plot's members")
         rates = np.nan_to_num(self.shares * self.ratio_sensitivities[:, :, place])
@@ -195,7 +196,7 @@ class ModalEnergy:
             axis.set_ticks(named, [literal(labels[one]) for one in named])
         title = f"Change of {self.kind} energy with a loss in member {literal(member)}"
         ax.set(xlabel="Member", ylabel="Mode", title=title)
-        return ax
+        return legible(ax)
 
     @property
     def _divisors(self) -> Floats:

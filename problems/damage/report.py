@@ -141,10 +141,11 @@ class DamageReport:
     def _flagged(self, ax: Axes) -> Axes:
         """A picture travels without the text, so it carries the start of the gravest warning."""
         from pymoo_hybrid.tables.axes import literal
+        from pymoo_hybrid.tables.lettering import legible
 
         if self._leading:
             ax.set_title(literal(re.split(r"[.:] |, but", self._leading[0])[0]), color="C3")
-        return ax
+        return legible(ax)
 
     def _verdict(self) -> str:
         if not self.explains_test:

@@ -5,6 +5,7 @@ pass steep slopes, so it also passes noise and harmonics and rings at edges. Fit
 `background + amplitude * waveform(phase)` to the photograph then removes those.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .images import Picture, photograph, selection
 from .smoothing import PlaneFit, Window
 
 _ROUNDS = 4
+DEMODULATION_STEPS = 1 + 2 * _ROUNDS
 _MOST_HARMONICS = 7
 _FAINTEST = 0.1  # of the contrast of well-lit fringes
 
@@ -59,9 +61,19 @@ def unwrap(phase: Floats, inside: Mask) -> Floats:
 
 
 def demodulate(
-    image: Floats, inside: Mask, carrier: Carrier, name: str, *, crossed: bool, flat: bool = False
+    image: Floats,
+    inside: Mask,
+    carrier: Carrier,
+    name: str,
+    *,
+    crossed: bool,
+    flat: bool = False,
+    advance: Callable[[int], object] = lambda steps: None,
 ) -> Fringes:
-    """The phase of one grating. A `flat` surface has no detail to lose, and is smoothed more."""
+    """The phase of one grating. A `flat` surface has no detail to lose, and is smoothed more.
+
+    `advance` is told of the `DEMODULATION_STEPS` as they are taken or passed over.
+    """
     pitch = carrier.pitch
     image = np.where(inside, image - image[inside].mean(), 0)
     image /= np.abs(image).max() or 1
@@ -71,12 +83,15 @@ def demodulate(
         ramp = carrier.phase(image.shape)
         first = ramp + unwrap(_fourier_phase(image, lit, carrier, crossed) - ramp, lit)
         width = max(2.0, pitch * (0.6 if crossed else 0.25)) * (1.5 if flat else 1)
-        phase, reliable = _fit(image, lit, first, carrier, width, crossed)
+        advance(1)
+        phase, reliable = _fit(image, lit, first, carrier, width, crossed, advance)
         if not crossed and width > 3 and reliable.sum() < 0.99 * lit.sum():
             # A smaller window is noisier, but gets closer to steps and creases.
-            finer, holds = _fit(image, lit, first, carrier, max(2.0, width / 2.5), crossed)
+            finer, holds = _fit(image, lit, first, carrier, max(2.0, width / 2.5), crossed, advance)
             clear = ndimage.distance_transform_edt(reliable | ~lit) > 2 * width
             phase, reliable = np.where(clear, phase, finer), np.where(clear, reliable, holds)
+        else:
+            advance(_ROUNDS)
     if reliable.sum() <= 0.2 * lit.sum() or _most_fringes(phase, reliable) < 1.5:
         raise ValueError(f"No fringes with a pitch near {pitch:.3g} pixels were found in {name}.")
     return Fringes(phase, lit, reliable)
@@ -121,7 +136,13 @@ def _fourier_phase(image: Floats, lit: Mask, carrier: Carrier, crossed: bool) ->
 
 
 def _fit(
-    image: Floats, lit: Mask, phase: Floats, carrier: Carrier, width: float, crossed: bool
+    image: Floats,
+    lit: Mask,
+    phase: Floats,
+    carrier: Carrier,
+    width: float,
+    crossed: bool,
+    advance: Callable[[int], object],
 ) -> tuple[Floats, Mask]:
     """Smooth the phase and correct it by a Gauss-Newton step, in turn; then judge each pixel."""
     pitch = carrier.pitch
@@ -137,6 +158,7 @@ def _fit(
         residual = image - background - amplitude * np.polynomial.chebyshev.chebval(cosine, profile)
         stiffness = near.mean(amplitude * sine**2) + 0.02 * amplitude
         phase = phase - np.clip(near.mean(residual * sine) / np.maximum(stiffness, 1e-9), -1, 1)
+        advance(1)
 
     wave = np.polynomial.chebyshev.chebval(np.cos(phase), profile)
     residual = (image - background) / amplitude - wave

@@ -1,21 +1,24 @@
 """Counting fringe orders between a photograph and its reference."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
+from tqdm import tqdm
 
 from .._shared.types import Floats, Mask
 from .carrier import Carrier, find_carriers
-from .fringes import Fringes, demodulate, unwrap, usable
+from .fringes import DEMODULATION_STEPS, Fringes, demodulate, unwrap, usable
 from .images import Picture, photograph, selection
 from .smoothing import PlaneFit
 
 _MOST_PARTS = 20
+_QUIET_SECONDS = 3
 
 
 def moved_gratings(
-    image: Picture, reference: Picture, mask: Picture | None
+    image: Picture, reference: Picture, mask: Picture | None, *, progress: bool = False
 ) -> Iterator[tuple[Carrier, Floats]]:
     """Each grating of the reference, with the orders by which it has moved in the image."""
     loaded = photograph(image, "image")
@@ -24,12 +27,24 @@ def moved_gratings(
     in_loaded, in_flat = usable(loaded, chosen, "image"), usable(flat, chosen, "reference")
     carriers = find_carriers(flat, in_flat, "reference")
     crossed = len(carriers) > 1
-    for carrier in carriers:
-        before = demodulate(flat, in_flat, carrier, "reference", crossed=crossed, flat=True)
-        after = demodulate(loaded, in_loaded, carrier, "image", crossed=crossed)
-        down, across = np.median(np.array(np.gradient(before.phase))[:, before.reliable], axis=1)
-        exact = Carrier(across / (2 * np.pi), down / (2 * np.pi))  # finer than the spectrum's steps
-        yield exact, _fringe_orders(after, before, carrier.pitch)
+    n_steps = len(carriers) * (2 * DEMODULATION_STEPS + 1)
+    with tqdm(
+        desc="Fringes",
+        total=n_steps,
+        unit="step",
+        delay=_QUIET_SECONDS,
+        leave=False,
+        disable=not progress,
+    ) as bar:
+        phase_of = partial(demodulate, crossed=crossed, advance=bar.update)
+        for carrier in carriers:
+            before = phase_of(flat, in_flat, carrier, "reference", flat=True)
+            after = phase_of(loaded, in_loaded, carrier, "image")
+            slopes = np.array(np.gradient(before.phase))[:, before.reliable]
+            down, across = np.median(slopes, axis=1) / (2 * np.pi)
+            orders = _fringe_orders(after, before, carrier.pitch)
+            bar.update()
+            yield Carrier(across, down), orders  # finer than the spectrum's steps
 
 
 def _fringe_orders(loaded: Fringes, reference: Fringes, pitch: float) -> Floats:

@@ -37,6 +37,7 @@ def height_map(
     mask: Picture | None = None,
     dent: bool = False,
     zero: Picture | None = None,
+    progress: bool = True,
 ) -> Floats:
     """The height at each pixel (Boccaccio's Eq. 12), NaN where the fringes are unreliable.
 
@@ -48,10 +49,12 @@ def height_map(
     dent : take the main feature as negative. Fringes alone cannot tell it from a bulge.
     zero : true or white on pixels that did not move. Without it, the outline of the measured
         region is taken to lie between -1/4 and 3/4 of an order, towards the main feature.
+    progress : show a bar if the work takes more than three seconds.
     """
     check_positive(sensitivity=sensitivity)
     # Of crossed lines, those that height moves most.
-    orders = max((own for _, own in moved_gratings(image, reference, mask)), key=np.nanstd)
+    gratings = moved_gratings(image, reference, mask, progress=progress)
+    orders = max((own for _, own in gratings), key=np.nanstd)
     if zero is None:
         level = edge_level(orders)
     else:

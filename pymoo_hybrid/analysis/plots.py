@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..tables.axes import axes_or_new, literal
+from ..tables.lettering import legible
 from .scores import Scorer
 from .statistics import quantile
 
@@ -35,7 +36,7 @@ def convergence(
         ax.set_yscale("log")
     ax.set(title=literal(title), xlabel="Evaluations", ylabel=f"Median {score}")
     ax.legend()
-    return ax
+    return legible(ax)
 
 
 def fronts(
@@ -54,7 +55,7 @@ def fronts(
         _parallel_coordinates(ax, by_algorithm, scorer, labels)
     ax.set_title(literal(title))
     ax.legend()
-    return ax
+    return legible(ax)
 
 
 def coverage(ax: Axes | None, matrix: pd.DataFrame, title: str) -> Axes:
@@ -69,7 +70,7 @@ def coverage(ax: Axes | None, matrix: pd.DataFrame, title: str) -> Axes:
     ax.set_xticks(range(len(names)), names, rotation=30, ha="right")
     ax.set_yticks(range(len(names)), names)
     ax.set(title=literal(title), xlabel="Front that is covered", ylabel="Front that covers")
-    return ax
+    return legible(ax)
 
 
 def _scatter(

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.ledger import GIVEN
 from ..core.result import HybridResult
 from ..tables.axes import axes_or_new, literal
+from ..tables.lettering import legible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ def plot_searches(result: HybridResult, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Evaluations", ylabel="Share of the generation (%)")
     ax.set(xlim=(0, ends[-1]), ylim=(0, 100))
     ax.legend(bands[::-1], labels[::-1], loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return ax
+    return legible(ax)
 
 
 def plot_scores(result: HybridResult, *, ax: Axes | None = None) -> Axes:
@@ -44,7 +45,7 @@ def plot_scores(result: HybridResult, *, ax: Axes | None = None) -> Axes:
     if published:
         ax.set(yticks=range(6), ylim=(-0.2, 5.2))
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return ax
+    return legible(ax)
 
 
 def _by_generation(result: HybridResult, column: str) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from surrogates.plots import plot_predictions
 
 from ...core.types import Floats
 from ...tables import TableError, column, write_table
+from ...tables.lettering import legible_figure, one_warning_for_glyphs
 from ..file.document import StudyError
 from .comparison import Comparison, Target
 from .inputs import Heading, Input, numbers_in
@@ -74,7 +75,9 @@ def write_comparisons(comparisons: Sequence[Comparison], table: pd.DataFrame, fo
         values = pd.Series(one.held_out[one.best], index=one.target.rows)
         held_out[one.target.heading] = values.reindex(range(len(table))).to_numpy()
     write_table(_with_predictions(table, held_out, table), folder / "cross-validation.csv")
-    _figure(comparisons[:_MOST_LISTED], table).savefig(folder / "cross-validation.png", dpi=120)
+    figure = legible_figure(_figure(comparisons[:_MOST_LISTED], table))
+    with one_warning_for_glyphs():
+        figure.savefig(folder / "cross-validation.png", dpi=120)
 
 
 def write_predictions(

@@ -72,7 +72,7 @@ def _set_aside(results: Results) -> Iterator[str]:
     if counts := [
         f"{results.statuses[one]} ({one.value})" for one in UNUSED if results.statuses[one]
     ]:
-        yield f"Results from before an edit are set aside, and are no part of the answer: {listing(counts)}."
+        yield f"Some results are set aside, and have no part in the answer: {listing(counts)}."
 
 
 def _unfinished(results: Results) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.types import Floats
 from ...tables.axes import axes_or_new, literal
+from ...tables.lettering import legible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +29,8 @@ def trace(draws: dict[str, Floats], axes: Any) -> Any:
         ax.plot(chains.T, linewidth=0.5, alpha=0.7)
         ax.set_ylabel(literal(name))
     axes[-1].set_xlabel("Step after warm-up")
+    for ax in axes:
+        legible(ax)
     return axes
 
 
@@ -49,6 +52,8 @@ def corner(draws: dict[str, Floats], axes: Any) -> Any:
     for index, label in enumerate(labels):
         axes[-1, index].set_xlabel(label)
         axes[index, 0].set_ylabel(label if index else "Samples")
+    for ax in axes.flat:
+        legible(ax)
     return axes
 
 
@@ -61,9 +66,9 @@ def predictive(predictions: Predictions, level: float, ax: Axes | None) -> Axes:
         label = f"{100 * level:g}% of {what}"
         ax.fill_between(index, low, high, color="C0", alpha=alpha, label=label)
     ax.plot(index, predictions.measured, "k.", markersize=3, label="Measured")
-    ax.set(xlabel="Measurement number", ylabel=predictions.quantity)
+    ax.set(xlabel="Measurement number", ylabel=literal(predictions.quantity))
     ax.legend()
-    return ax
+    return legible(ax)
 
 
 def _grid(axes: Any, rows: int, columns: int, size: tuple[float, ...]) -> Any:
