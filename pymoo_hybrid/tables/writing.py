@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import guard
+from .cells import TOTAL, guard
 
 _NEEDS_QUOTES = re.compile(r'[\s,;|"]')
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -22,11 +22,16 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    columns = [[_text(str(name)), *_cells(cells)] for name, cells in frame.items()]
+    columns = [[_heading(str(name)), *_cells(cells)] for name, cells in frame.items()]
     content = "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
     # Without the mark, Excel takes UTF-8 for the local code page.
     encoding = "utf-8" if content.isascii() else "utf-8-sig"
     Path(path).write_bytes(content.encode(encoding, errors="replace"))
+
+
+def _heading(name: str) -> str:
+    """Only a row can be mistaken for a total, so a column of that name needs no apostrophe."""
+    return name if name.isalpha() and TOTAL.fullmatch(name) else _text(name)
 
 
 def _cells(cells: "pd.Series[Any]") -> list[str]:

@@ -46,3 +46,10 @@ def test_a_named_index_gaps_and_truth_values(path):
 def test_a_table_without_rows_keeps_its_headings(path):
     write_table(pd.DataFrame(columns=["x", "f"]), path)
     assert read_table(path).to_dict("list") == {"x": [], "f": []}
+
+
+def test_a_column_named_total_keeps_its_name_for_any_reader(tmp_path):
+    frame = pd.DataFrame({"total": ["a", "b", "total"], "Sum": [1.0, 2.0, 3.0]})
+    write_table(frame, tmp_path / "table.csv")
+    assert list(pd.read_csv(tmp_path / "table.csv")) == ["total", "Sum"]
+    assert read_table(tmp_path / "table.csv").to_dict("list") == frame.to_dict("list")

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from ...core.types import Floats
@@ -50,7 +51,8 @@ def _panels(count: int, title: str, height: float = 3.2) -> Figure:
     is_cut, wanted, count = count > _MOST_PANELS, count, min(count, _MOST_PANELS)
     columns = int(np.ceil(np.sqrt(count)))
     rows = -(-count // columns)
-    figure = Figure(figsize=(2 + 4.4 * columns, 1.4 + height * rows), layout="constrained")
+    layout = ConstrainedLayoutEngine(hspace=0.06, wspace=0.04)
+    figure = Figure(figsize=(2 + 4.4 * columns, 1.4 + height * rows), layout=layout)
     for index in range(count):
         figure.add_subplot(rows, columns, index + 1)
     figure.suptitle(literal(title))
@@ -126,7 +128,7 @@ def _outputs(results: Results) -> Figure:
             ax.hist(values, np.geomspace(low, high, count + 1).tolist())
         else:
             margin = 0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high) or 0.5
-            ax.hist(values, count, (low - margin, high + margin))
+            ax.hist(values, count, range=(low - margin, high + margin))
         for at in limits.get(name, ()):
             if at is not None:
                 ax.axvline(at, color="C3", linestyle="--", label="Limit")

@@ -127,7 +127,7 @@ class Results:
         if (place := knee(F)) is not None:
             names[place].append("knee")
         for one, place in zip(self.objectives, ends(F), strict=True):
-            names[place].append(f"{'most' if one.maximise else 'least'} {one.name}")
+            names[place].append(f"best in {one.name}")
         return {place: ", ".join(words) for place, words in names.items()}
 
     def residuals(self, row: int) -> Any:

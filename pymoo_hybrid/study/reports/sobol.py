@@ -18,6 +18,9 @@ from ...core.types import Floats
 
 _N_FOLDS = 5
 _N_SCRAMBLES = 4
+_LEAST_MARGIN = 0.003  # since so few scrambles can agree by chance
+_LARGEST_MARGIN = 0.04  # of integration, unless that is too much work
+_MOST_WORK = 2e7  # points times designs, in one scramble
 _GOOD_ENOUGH = 0.99  # the leave-one-out R² that ends the search for a metamodel
 _FEW_ROWS = 100  # with fewer, a fold must not inherit settings that were tuned on its test rows
 
@@ -33,7 +36,7 @@ class Metamodel:
     """Fitted to designs in the unit box. `r2` is from rows that were held out."""
 
     def __init__(self, space: SearchSpace, U: Floats, y: Floats) -> None:
-        self._space, self._folds = space, []
+        self._space, self._n_rows, self._folds = space, len(y), []
         X, y = self._features(U), y / np.abs(y).max()
         if len(U) == space.size:  # every design is known, so there is nothing to predict
             self._model, self.r2 = KNeighborsRegressor(1).fit(X, y), 1.0
@@ -51,10 +54,14 @@ class Metamodel:
         The error of the fit is the jackknife's, over the folds.
         """
         count = 1024 if self._space.dim <= 12 else 256
-        scrambles = [
-            self._indices(self._model.predict, count, seed) for seed in range(_N_SCRAMBLES)
-        ]
-        margins = stats.t.ppf(0.975, _N_SCRAMBLES - 1) * stats.sem(scrambles)
+        while True:  # an output with rare large values takes more points
+            scrambles = [self._indices(self._model.predict, count, s) for s in range(_N_SCRAMBLES)]
+            margins = stats.t.ppf(0.975, _N_SCRAMBLES - 1) * stats.sem(scrambles)
+            work = 4 * count * (self._space.dim + 2) * self._n_rows
+            if margins.max() <= _LARGEST_MARGIN or work > _MOST_WORK:
+                break
+            count *= 4
+        margins = np.maximum(margins, _LEAST_MARGIN)
         if self._folds:
             folds = [self._indices(fold.predict, count // 4, 0) for fold in self._folds]
             jackknife = np.sqrt(_N_FOLDS - 1) * np.std(folds, axis=0)

@@ -2,9 +2,11 @@ import sys
 
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 from benchmarks.moire import SCENES, photographs
 from problems import moire
+from problems.moire import orders
 
 Y, X = np.indices((128, 144)) - np.array([63.5, 71.5])[:, None, None]
 BULGE = 3 * np.maximum(1 - (X**2 + Y**2) / 56**2, 0)
@@ -114,3 +116,11 @@ def test_a_printed_grid_gives_both_displacements(angle):
     found = moire.grid_displacements(dots(X - u, -Y - v), dots(X, -Y), 0.5)
     assert np.isfinite(found).mean() > 0.9
     assert rms(found - np.array([u, v]) / 16) < 0.01
+
+
+def test_slow_work_shows_its_progress_to_the_end(monkeypatch, capsys):
+    monkeypatch.setattr(orders, "tqdm", lambda **k: tqdm(**k | {"delay": 0, "leave": True}))
+    moire.height_map(*pair(BULGE), 2)
+    assert "Fringes: 100%" in capsys.readouterr().err
+    moire.height_map(*pair(BULGE), 2, progress=False)
+    assert not capsys.readouterr().err

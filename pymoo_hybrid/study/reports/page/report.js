@@ -117,6 +117,7 @@ function setUpFront(picture) {
   picture.addEventListener("click", point);
   picture.addEventListener("mouseleave", hide);
   addEventListener("scroll", hide);
+  addEventListener("resize", hide);
 }
 
 setUpTable();
