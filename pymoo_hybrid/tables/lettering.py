@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 AnyAxes = TypeVar("AnyAxes", bound="Axes")
 
 _LETTER_WIDTH = 0.58  # as a fraction of the font's size
+_SLACK = 1.25  # a line that only just exceeds its room still fits, and looks better whole
 _MOST_LINES = 3  # at the usual size
 _SMALLEST_FONT = 6.0
 _TICK_LETTERS, _LEGEND_LETTERS = 24, 32
@@ -34,7 +35,10 @@ def legible(ax: AnyAxes) -> AnyAxes:
     _fit(ax.title, width)
     for name, room in (("x", width), ("y", height), ("z", height)):
         if axis := getattr(ax, f"{name}axis", None):
-            _fit(axis.label, room / 2 if ax.name == "3d" else room)
+            n_lines = axis.label.get_text().count("\n")
+            _fit(axis.label, 0.7 * room if ax.name == "3d" else room)
+            if ax.name == "3d":  # where a label grows towards its ticks too
+                axis.labelpad += 7 * (axis.label.get_text().count("\n") - n_lines)
             _fit_ticks(axis, width if name == "x" else None)
     legend = ax.get_legend()
     for text in legend.get_texts() if legend else ():
@@ -86,9 +90,11 @@ def _fit(text: Text, room: float) -> None:
     is_escaped = text.get_parse_math()
     if is_escaped and re.search(r"(?<!\\)\$", words):
         return  # the caller's own mathematics
+    if max(map(_breadth, words.split("\n"))) * _LETTER_WIDTH * size <= _SLACK * room:
+        return
     while True:
         lines = _wrapped(words, room / (_LETTER_WIDTH * size), is_escaped=is_escaped)
-        if lines == words or lines.count("\n") < _MOST_LINES or size <= _SMALLEST_FONT:
+        if lines.count("\n") < _MOST_LINES or size <= _SMALLEST_FONT:
             break
         size -= 1
     text.set(text=lines, fontsize=size)

@@ -9,7 +9,6 @@ from scipy.special import ndtri
 from ...core.checks import check_range
 from ...core.types import Floats
 from ...tables.axes import axes_or_new, literal
-from ...tables.lettering import legible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,4 +55,4 @@ class Estimates:
         (line,) = ax.plot(steps, self.mean[:, state], label=literal(label))
         ax.fill_between(steps, lower[:, state], upper[:, state], color=line.get_color(), alpha=0.2)
         ax.set(xlabel="Step" if times is None else "Time", ylabel=f"State {state}")
-        return legible(ax)
+        return ax
