@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 # Matplotlib is slow to import, so only those who plot pay for it.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +33,7 @@ _MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing from")
 def legible(ax: AnyAxes) -> AnyAxes:
     """Wrap the axes' long labels, and find fonts for letters that the usual one lacks."""
     # Less than their present size, since the layout has yet to make room for the labels.
-    width, height = 0.85 * 72 * ax.bbox.size / ax.figure.dpi
+    width, height = 0.85 * 72 * np.array(ax.bbox.size) / ax.figure.dpi
     _fit(ax.title, width)
     for name, room in (("x", width), ("y", height), ("z", height)):
         if axis := getattr(ax, f"{name}axis", None):

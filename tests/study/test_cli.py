@@ -93,7 +93,8 @@ def test_the_calibration_example_agrees_with_scipy(cli):
     assert "; 0 were new" in cli("run")
 
     drawn = dict(figures(Results(Journal(JOURNAL))))
-    assert list(drawn) == ["convergence", "residuals", "fit"]
+    ranked = ["sensitivity"] * (RESULTS / "sensitivity.csv").exists()
+    assert list(drawn) == ["convergence", "residuals", "fit", *ranked]
     (ax,) = drawn["fit"].axes
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time (s)", "Temperature (°C)")
     np.testing.assert_allclose(ax.lines[1].get_ydata(), measured, atol=0.5)
@@ -162,7 +163,9 @@ def test_a_report_needs_only_the_journal(cli, monkeypatch):
     assert "gain, maximised" in cli("report", "kept.db")
     assert table("best", "kept-report").equals(front)
     assert np.allclose(front["gain"], 5 - (front["a"] - 1) ** 2 - front["b"])
-    assert {path.stem for path in Path("kept-report").glob("*.png")} == {"convergence", "front"}
+    ranked = ["sensitivity"] * Path("kept-report/sensitivity.csv").exists()
+    drawn = {path.stem for path in Path("kept-report").glob("*.png")}
+    assert drawn == {"convergence", "front", *ranked}
 
 
 def test_a_report_is_right_when_results_arrive_while_it_reads(cli, monkeypatch):

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from pymoo_hybrid import read_table
 from pymoo_hybrid.study.cli import main
+from pymoo_hybrid.study.commands import report
 from pymoo_hybrid.study.layouts import recognise
 
 RECORDS = "feasible violation failure attempts seconds finished"
@@ -39,6 +40,7 @@ def kiln(case, seconds):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)
+    monkeypatch.setattr(report, "figures", lambda results: [])
 
 
 def write(headings, n_rows=30, **changes):

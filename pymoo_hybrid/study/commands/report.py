@@ -46,13 +46,16 @@ def write_report(results: Results, folder: Path) -> None:
     appraisal, summary = Appraisal.read(results), results.summary()
     print(summary, flush=True)
     folder.mkdir(parents=True, exist_ok=True)
-    for name in ("best.csv", "sensitivity.csv", *(f"{name}.png" for name in FIGURES)):
-        (folder / name).unlink(missing_ok=True)  # it may no longer apply
     write_table(results.table, folder / "evaluations.csv")
+    unwritten = []
     if results.objectives:
         write_table(results.best_table(), folder / "best.csv")
+    else:
+        unwritten.append("best.csv")
     if len(results.sensitivity.table):
         write_table(results.sensitivity.table, folder / "sensitivity.csv")
+    else:
+        unwritten.append("sensitivity.csv")
 
     warnings, notes = cautions(results, appraisal)
     lines = [*results.sensitivity.lines(), *notes, *(f"Warning: {one}" for one in warnings)]
@@ -60,4 +63,15 @@ def write_report(results: Results, folder: Path) -> None:
     (folder / "summary.txt").write_text("\n".join([summary, *lines, ""]), "utf-8", "replace")
     pictures = save(figures(results), folder)
     write_page(results, appraisal, pictures, folder / PAGE)
+    unwritten += [f"{name}.png" for name in FIGURES if name not in pictures]
+    _clear(results, folder, unwritten)
     print(f"Tables and plots are in {folder}, and {PAGE} there shows them all.")
+
+
+def _clear(results: Results, folder: Path, names: list[str]) -> None:
+    """Files of an earlier report would pass for this one's, but elsewhere they may be a user's."""
+    for path in filter(Path.exists, (folder / name for name in names)):
+        if results.is_in_study and folder.samefile(results.folder):
+            path.unlink()
+        else:
+            print(f"{path} is no part of this report, and was left as it is.")

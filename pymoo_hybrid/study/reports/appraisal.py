@@ -33,10 +33,12 @@ class Appraisal:
                 return cls(**stored)
         except (FileNotFoundError, ValueError, TypeError, KeyError, AttributeError):
             pass
-        if stale := [name for name in _ITS_FILES if (results.folder / name).exists()]:
+        stale = [name for name in _ITS_FILES if (results.folder / name).exists()]
+        if stale and results.is_in_study:
             warning = (
                 f"An earlier run wrote {', '.join(stale)}, perhaps of another design, so its "
-                "findings and warnings are left out. `pymoo-hybrid run` renews them."
+                "findings and warnings are left out. `pymoo-hybrid run` renews those that still "
+                "apply; delete the others."
             )
             return cls(warnings=[warning])
         return cls()

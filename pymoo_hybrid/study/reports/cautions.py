@@ -41,7 +41,9 @@ def cautions(results: Results, appraisal: Appraisal) -> tuple[list[str], list[st
 
 def _infeasibility(results: Results) -> Iterator[str]:
     usable = np.isfinite(results.cv)
-    if not usable.any():
+    if not len(usable):
+        yield "Nothing has been evaluated yet."
+    elif not usable.any():
         yield "No result can be used." if results.worked.any() else "Every evaluation failed."
     elif not np.any(results.cv == 0):
         limits = zip(results.notes.constraints, results.limited[usable].T, strict=True)

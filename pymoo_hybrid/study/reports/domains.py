@@ -52,7 +52,7 @@ class Domain:
         is_switch = self.is_whole and self.upper - self.lower < 2
         if self.options or is_switch or self.is_fixed or not self.is_bounded:
             return np.zeros(len(numbers), dtype=bool), np.zeros(len(numbers), dtype=bool)
-        return Variables({self.name: (self.lower, self.upper)}).at_bounds(numbers)
+        return Variables({self.name: (self.lower, self.upper)}).at_bounds(numbers.astype(float))
 
 
 def domains_of(described: dict[str, Any], designs: pd.DataFrame, notes: Notes) -> list[Domain]:
@@ -61,7 +61,7 @@ def domains_of(described: dict[str, Any], designs: pd.DataFrame, notes: Notes) -
         lower, upper = (_bounds(described[key], designs.shape[1]) for key in ("xl", "xu"))
         # Only the recorded values tell whether an array is of whole numbers.
         is_whole = all(kind.kind in "iub" for kind in designs.dtypes)
-        declared = [
+        declared: list[Any] = [
             ["Integer" if is_whole else "Real", both] for both in zip(lower, upper, strict=True)
         ]
     else:

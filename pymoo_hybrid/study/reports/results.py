@@ -14,16 +14,17 @@ from pymoo.core.individual import Individual
 from ...core.failures import by_cause
 from ...core.ranking import unbeaten
 from ...core.types import Floats, Indices
-from ...evaluation import Journal, JournalError
+from ...evaluation import Journal
 from ...evaluation.records import MODEL_OUTPUTS, SAMPLED, SHARED, Status
 from ...tables.wording import counted
+from ..definition import JOURNAL
 from ..file.goals import Constraint, Objective
 from ..models.notes import CONSTRAINED, Notes, residuals_of
 from ..models.problem import EXTREMES, LONE
 from .domains import domains_of
 from .front import ends, knee
 from .remarks import Remarks
-from .sensitivity import Sensitivity, analyse
+from .sensitivity import BY_COMMAND, IN_PYTHON, Sensitivity, analyse
 
 _MOST_ROWS, _MOST_RANKED, _MOST_CAUSES = 20, 6, 5
 UNUSED = Status.OUTSIDE, Status.UNJUDGED
@@ -43,10 +44,10 @@ class Results:
 
     def __init__(self, journal: Journal) -> None:
         self.folder = journal.path.parent
+        self.is_in_study = journal.path.name == JOURNAL  # so that the folder's files are ours
         self.notes = notes = Notes.restored(journal.notes)
+        self._remedy = BY_COMMAND if "study" in journal.notes else IN_PYTHON
         self._records = sorted(journal.records(), key=lambda record: record.number)
-        if not self._records:
-            raise JournalError(f"The journal {journal.path} has no evaluations yet.")
         raw = journal.table(self._records)
         self.statuses = Counter(one.status for one in self._records)
         self.set_aside = np.array([one.status in UNUSED for one in self._records], dtype=bool)
@@ -106,7 +107,8 @@ class Results:
         """It is of the outputs' own values, feasible or not."""
         usable = np.isfinite(self.cv)
         outputs = {name: values[usable] for name, values in self.outputs.items()}
-        return analyse(self.domains, self.designs[usable], outputs, self.runs[usable] == SAMPLED)
+        is_sampled = self.runs[usable] == SAMPLED
+        return analyse(self.domains, self.designs[usable], outputs, is_sampled, self._remedy)
 
     def best_table(self) -> pd.DataFrame:
         """The answer's rows. Estimates replace the draws, which follow with the errors."""

@@ -21,6 +21,8 @@ COLUMNS = [
     *("output", "variable", "first", "total"),
     *("first_low", "first_high", "total_low", "total_high", "r2", "designs", "note"),
 ]
+BY_COMMAND = "Sample the whole space with `pymoo-hybrid sample STUDY --count {count}`."
+IN_PYTHON = "Evaluate {count} designs that fill the whole space, such as a Sobol sample."
 _MOST_VARIABLES = 100
 _MOST_NAMED = 5
 _NEGLIGIBLE = 0.005
@@ -55,14 +57,22 @@ class Sensitivity:
 
 
 def analyse(
-    domains: list[Domain], designs: Floats, outputs: dict[str, Floats], is_sampled: Mask
+    domains: list[Domain],
+    designs: Floats,
+    outputs: dict[str, Floats],
+    is_sampled: Mask,
+    remedy: str = BY_COMMAND,
 ) -> Sensitivity:
-    """Rank the variables for each output, which is NaN where a design lacks it."""
+    """Rank the variables for each output, which is NaN where a design lacks it.
+
+    `remedy` says how to take a sample of `{count}` designs.
+    """
     if refusal := _refusal(domains):
         return Sensitivity(notes=[f"The variables are not ranked, since {refusal}."])
     space = space_of(domains)
     is_inside = (designs == space.nearest_valid(designs)).all(axis=1)
     U, is_sampled = space.unit(designs[is_inside]), is_sampled[is_inside]
+    advice = remedy.format(count=_next_count(space, int(is_sampled.sum())))
     groups: dict[bytes, dict[str, Floats]] = {}
     for name, values in outputs.items():
         groups.setdefault(np.isfinite(values[is_inside]).tobytes(), {})[name] = values[is_inside]
@@ -70,12 +80,12 @@ def analyse(
     found, jobs, constant = Sensitivity(), {}, []
     for key, group in groups.items():
         rows = np.flatnonzero(np.frombuffer(key, dtype=bool))
-        n_known, n_sampled = len(rows), int(is_sampled[rows].sum())
+        n_known = len(rows)
         if n_known >= least_designs(space):
             rows = rows[spread_rows(space, U[rows], is_sampled[rows])]
         if fault := _fault(space, domains, U[rows], n_known):
             what = "The variables are not ranked" + f" for {listing(group)}" * (len(groups) > 1)
-            found.gaps.append(f"{what}, since {fault}. {_advice(space, n_sampled)}")
+            found.gaps.append(f"{what}, since {fault}. {advice}")
             continue
         for name, values in group.items():
             if np.ptp(values[rows]) <= 1e-12 * np.abs(values[rows]).max():
@@ -83,10 +93,12 @@ def analyse(
             else:
                 jobs[name] = U[rows], values[rows]
     if constant:
-        found.notes.append(f"No variable changed {listing(constant)}.")
+        found.notes.append(
+            f"Among the designs that were used, no variable changed {listing(constant)}."
+        )
     if jobs:
         in_order = {name: jobs[name] for name in outputs if name in jobs}
-        _rank(found, space, domains, in_order, int(is_sampled.sum()))
+        _rank(found, space, domains, in_order, advice)
     return found
 
 
@@ -113,10 +125,9 @@ def _fault(space: SearchSpace, domains: list[Domain], U: Floats, n_known: int) -
     return "the designs cluster, and leave part of the space empty" if has_holes(space, U) else None
 
 
-def _advice(space: SearchSpace, n_sampled: int) -> str:
+def _next_count(space: SearchSpace, n_sampled: int) -> int:
     """A power of two, at which a Sobol sample is balanced."""
-    count = 2 ** int(np.ceil(np.log2(2 * max(least_designs(space), n_sampled))))
-    return f"Sample the whole space with `pymoo-hybrid sample STUDY --count {count}`."
+    return 2 ** int(np.ceil(np.log2(2 * max(least_designs(space), n_sampled))))
 
 
 def _rank(
@@ -124,7 +135,7 @@ def _rank(
     space: SearchSpace,
     domains: list[Domain],
     jobs: dict[str, tuple[Floats, Floats]],
-    n_sampled: int,
+    advice: str,
 ) -> None:
     from .sobol import Metamodel
 
@@ -153,5 +164,5 @@ def _rank(
         rough = "It is noisy or rough, and more samples would not be used: try narrower bounds."
         found.gaps.append(
             f"The variables are not ranked for {listing(scores)}, since the metamodel predicts "
-            f"held-out designs poorly. {rough if is_full else _advice(space, n_sampled)}"
+            f"held-out designs poorly. {rough if is_full else advice}"
         )

@@ -165,3 +165,11 @@ def test_a_journal_of_a_problem_without_bounds_is_reported(cli):
     assert '<bdi>G2</bdi><td class="number">0<td>at most 0<td class="state">active' in page(
         "plain-report"
     )
+
+
+def test_an_empty_journal_is_reported_and_a_users_files_are_spared(recorded, cli):
+    recorded(SQUARE, "a", np.zeros((0, 2)))
+    Path("fit.png").write_text("mine")
+    assert "fit.png is no part of this report" in cli("report", "--output", ".")
+    assert Path("fit.png").read_text() == "mine"
+    assert "Nothing has been evaluated yet." in lead(".")

@@ -60,7 +60,7 @@ def test_every_kind_of_variable_and_every_output_is_ranked(recorded, cli):
         np.testing.assert_allclose(found, variances / variances.sum(), atol=0.01)
     assert table["note"].dropna().to_dict() == {("y", "span"): "fixed", ("spare", "span"): "fixed"}
     assert "spare: count 1.00, 3 more (R² 1.000)" in printed
-    assert "No variable changed same." in printed
+    assert "no variable changed same." in printed
 
 
 def test_a_space_that_is_known_whole_needs_no_more_designs(recorded):

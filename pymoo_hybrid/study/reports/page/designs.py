@@ -42,7 +42,7 @@ def designs_of(results: Results) -> Designs:
         shown.loc[results.best, results.headings] = results.answer
 
     order = _order(results)
-    trial = order[:: -(-len(order) // _TRIAL_ROWS)]
+    trial = order[:: 1 + len(order) // _TRIAL_ROWS]
     rows = order[: int(0.95 * MOST_BYTES * len(trial) / _size(_cells(shown.iloc[trial])))]
     while (size := _size(cells := _cells(shown.iloc[rows]))) > MOST_BYTES:
         rows = rows[: int(0.95 * len(rows) * MOST_BYTES / size)]

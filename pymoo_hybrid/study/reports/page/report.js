@@ -42,7 +42,7 @@ function setUpTable() {
     }
     previous.disabled = start === 0;
     next.disabled = end === order.length;
-    place.textContent = `${start + 1} to ${end} of ${order.length}`;
+    place.textContent = `${Math.min(start + 1, end)} to ${end} of ${order.length}`;
   }
 
   function sortBy(heading, column) {
