@@ -15,8 +15,7 @@ from ..earlier import recognition
 from ..file.algorithms import drive
 from ..file.document import StudyError
 from ..models.pairing import count_calls
-from ..reports.findings import write_findings
-from ..reports.fit import write_fit_report
+from ..reports.findings import appraise
 from ..reports.remarks import Remarks
 from . import common, options
 from .progress import Progress
@@ -99,11 +98,13 @@ def _estimate(study: Study, algorithm: HybridAlgorithm[Any]) -> dict[str, Any] |
 
 def _report(study: Study) -> None:
     results, folder = common.results_of(study), study.settings.output
-    write_report(results, folder)
+    try:
+        appraisal = appraise(study, results)  # first, so that the report has its warnings
+    finally:
+        write_report(results, folder)
     if not len(results.best) and results.set_aside.any():
         raise StudyError("No recorded result can be used, and the budget is spent. Raise it.")
     if not len(results.best):
         raise StudyError("Every evaluation failed. `run --check` tries one and shows why.")
-    for write in (write_fit_report, write_findings):
-        if text := write(study, results):
-            print(text)
+    if appraisal:
+        print(appraisal.text)

@@ -35,8 +35,9 @@ class Notes:
 
     `model` has a digest of each part of the model, by the words for it. Format 1 has only
     `source`, that of a Python model's code. With `ranked`, the largest variables matter most.
-    Residuals after the first `n_measured` are penalties. `cases` has the ending of the outputs'
-    names for each call of the model that an evaluation takes.
+    Residuals after the first `n_measured` are penalties. `log` names the variables on a log scale.
+    Without `has_goal`, the study only samples, and the journal's one `F` is always 0. `cases` has
+    the ending of the outputs' names for each call of the model that an evaluation takes.
     """
 
     title: str = ""
@@ -49,6 +50,7 @@ class Notes:
     model: dict[str, str] = field(default_factory=dict)
     ranked: bool = False
     n_measured: int | None = None
+    log: list[str] = field(default_factory=list)
     has_goal: bool = True
     cases: list[str] = field(default_factory=list)
 
