@@ -34,7 +34,7 @@ class Journal:
     variables : their bounds. Either `n_var`, `xl` and `xu` or, for a problem with `vars`, each
         name's kind with its bounds or options.
     notes : what the problem had in its attribute `journal_notes`, if anything.
-    description : all that the journal holds of its problem.
+    counts : the numbers of objectives and constraints, under F, G and H.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -45,11 +45,10 @@ class Journal:
             description = read_description(connection, self.path)
         if description is None:
             raise JournalError(f"The journal {self.path} is empty.")
-        self.description = description
         self.names: list[str] = description["names"]
         self.variables: dict[str, Any] = description["variables"]
         self.notes: dict[str, Any] = description["notes"]
-        self._counts: dict[str, int] = description["counts"]
+        self.counts: dict[str, int] = description["counts"]
 
     def count(self) -> int:
         """The number of evaluations."""
@@ -78,7 +77,7 @@ class Journal:
         """
         import pandas as pd
 
-        shown = {k: n for k, n in self._counts.items() if k == "F" or n <= _MOST_CONSTRAINT_COLUMNS}
+        shown = {k: n for k, n in self.counts.items() if k == "F" or n <= _MOST_CONSTRAINT_COLUMNS}
         headings = [f"{kind}{i + 1}" for kind, count in shown.items() for i in range(count)]
         headings[0] = "F" if shown["F"] == 1 else "F1"
         numbers, rows = [], []

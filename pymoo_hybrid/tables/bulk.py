@@ -65,7 +65,7 @@ def parsed_by_pandas(table: Table, decimal: str, text: Collection[int]) -> pd.Da
                 sep=r"\s+" if table.is_spaced else table.delimiter,
                 decimal=decimal,
                 header=None,
-                dtype=dict.fromkeys(text, "category"),
+                dtype=dict.fromkeys(text, object),
                 na_values=dict.fromkeys(numeric, _GAPS) | {place: [""] for place in text},
                 keep_default_na=False,
                 skipinitialspace=True,
@@ -88,6 +88,7 @@ def parsed_by_pandas(table: Table, decimal: str, text: Collection[int]) -> pd.Da
 def _text(cells: "pd.Series[Any]", sample: Column, decimal: str) -> Any:
     """A column of text or truth values. Each distinct cell is read once."""
     sample.values(decimal)  # refuses a slip among numbers
-    distinct = [*map(str.strip, cells.cat.categories), *[""] * cells.hasnans]
+    codes, texts = pd.factorize(cells)
+    distinct = [*map(str.strip, texts), *[""] * cells.hasnans]
     column = Column(sample.name, distinct, range(len(distinct)), as_text=sample.is_text_by_request)
-    return pd.Series(column.values(decimal)).take(cells.cat.codes).reset_index(drop=True)
+    return pd.Series(column.values(decimal)).take(codes).reset_index(drop=True)

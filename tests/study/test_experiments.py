@@ -85,7 +85,7 @@ def files(cli):
 @pytest.fixture
 def search_only(monkeypatch):
     """Without the report on the fit, whose calls follow the best design."""
-    monkeypatch.setattr("pymoo_hybrid.study.commands.run.write_fit_report", lambda *given: None)
+    monkeypatch.setattr("pymoo_hybrid.study.commands.run.appraise", lambda *given: None)
 
 
 @pytest.mark.parametrize("model", [PYTHON, pytest.param(PROGRAM, marks=needs_awk)])

@@ -232,3 +232,10 @@ def test_a_dated_series_is_not_taken_for_a_footer(save):
 
 def test_a_title_with_as_many_words_as_there_are_columns(save):
     assert column(save("Bending test 3\n\n1.5, 2.5, 3.5\n4.5, 5.5, 6.5\n"), 2) == [3.5, 6.5]
+
+
+def test_a_long_table_keeps_its_truth_values_and_codes(tmp_path):
+    path = tmp_path / "long.csv"
+    path.write_text("x,ok,part\n" + "".join(f"{i}.5,{i > 9},{i:03}\n" for i in range(150)))
+    table = read_table(path)
+    assert (table["ok"].sum(), table["part"][7], table["x"][149]) == (140, "007", 149.5)

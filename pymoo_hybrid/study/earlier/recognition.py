@@ -36,7 +36,7 @@ def first_rows(study: Study) -> list[int]:
 
 def _as_it_was(study: Study) -> Problem:
     journal = Journal(study.journal)
-    counts, variables = journal.description["counts"], journal.description["variables"]
+    counts, variables = journal.counts, journal.variables
     if not isinstance(variables.get("n_var"), int):
         declared = {name: _variable(*variables[name]) for name in journal.names}
         variables = {"vars": declared}
