@@ -2,7 +2,7 @@
 
 import re
 
-from .cells import is_whole, number, wording_of
+from .cells import is_text, is_whole, number, wording_of
 from .table import SAMPLE_ROWS, Table
 
 _PAGE_NUMBER = re.compile(r"\bpage\W*\d+( of \d+)?|\(?\bcont(inued|'?d|\.)\)?|^1$", re.IGNORECASE)
@@ -40,10 +40,20 @@ def _keeps_headings(table: Table, previous: Table, between: list[int]) -> bool:
         is_plain = bool(previous.headings) and not all(map(lines.is_comment, previous.head))
         return is_plain and all(map(lines.is_comment, table.head + between))
     if all(map(lines.is_comment, between)):
-        return True
+        return not _is_footer(table, previous)
     last, earlier = (lines.texts[at].split()[:1] for at in (between[-1], previous.rows[0] - 1))
     is_subtitle = between == [table.rows[0] - 1] or last == earlier
     return is_subtitle and table.kinds == previous.kinds
+
+
+def _is_footer(table: Table, previous: Table) -> bool:
+    """Whether it is one line like "12 rows written", set off from rows that hold no words."""
+    lines, (first, *others) = table.lines, table.rows
+    if others or not table.is_spaced or not any(map(lines.is_blank, range(previous.end, first))):
+        return False
+    words, cells = table.cells(first)[1:], previous.cells(previous.rows[-1])
+    is_prose = len(words) > 1 and all(word.isalpha() and is_text(word) for word in words)
+    return is_prose and not any(map(is_text, cells))
 
 
 def _counts_on(table: Table, previous: Table) -> bool:

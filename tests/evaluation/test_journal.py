@@ -153,8 +153,9 @@ def test_a_run_without_a_seed_is_warned(path):
         minimize(line(), HFHS(), ("n_eval", 3), evaluator=DurableEvaluator(journal=path))
 
 
-def test_format_1_opens(path):
-    shutil.copy(Path(__file__).with_name("format-1.journal"), path)
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_format_opens(path, version):
+    shutil.copy(Path(__file__).with_name(f"format-{version}.journal"), path)
     problem, calls = counted(line())
     designs = Population.new(X=np.array([[1.0, 2.0], [0.1, 3.0]]))
     with DurableEvaluator(journal=path) as evaluator:

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from problems.external import FromTable
@@ -178,6 +178,9 @@ BLOCK = st.lists(st.tuples(*[st.floats(-1e9, 1e9)] * 2), min_size=2, max_size=4)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
+@example(
+    preamble=[], blocks=[[(0.0, 0.0)] * 2], footer=["# done", "12 rows written"], delimiter="  "
+)
 @given(
     preamble=st.lists(st.sampled_from(PREAMBLE), max_size=4, unique=True),
     blocks=st.lists(BLOCK, min_size=1, max_size=3),
