@@ -100,7 +100,7 @@ def _front(results: Results) -> Figure:
         for name, places, marker, size, colour in marks:
             if places:
                 x, y = best[places, i], best[places, j]
-                ax.plot(x, y, marker, ms=size, color=colour, label=name, zorder=2.5)
+                ax.plot(x, y, marker, ms=size, color=colour, label=name, zorder=4)
         if len(best) > 1:
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # poor designs must not dwarf the front
         ax.plot(feasible[:, i], feasible[:, j], ".", color="0.7", ms=3, label="Other feasible")
