@@ -47,7 +47,7 @@ def egobox(count: int) -> list[float]:
     import egobox as egx
 
     (U, F), watch = _known(count), Stopwatch(PROPOSALS)
-    search = egx.Egor([[0.0, 1.0]] * DIM, doe=np.hstack([U, F]))
+    search = egx.Egor([[0.0, 1.0]] * DIM, x_doe=U, y_doe=F)
     search.minimize(lambda X: np.array([[watch(u)] for u in X]), max_iters=5, seed=1)
     return watch.times
 
