@@ -41,7 +41,8 @@ def grid(problem: Problem, levels: list[int]) -> Any:
     U = np.array(list(itertools.product(*axes))).reshape(-1, space.dim)
     cells = space.levels[space.discrete]
     U[:, space.discrete] = (np.round(U[:, space.discrete] * (cells - 1)) + 0.5) / cells
-    return _distinct(space, space.values(U))
+    # In their order, a corner in which the model fails would pass for a model that never works.
+    return _distinct(space, space.values(np.random.default_rng(0).permutation(U)))
 
 
 def given(problem: Problem, table: pd.DataFrame) -> Any:

@@ -72,6 +72,21 @@ class TestSample:
         np.testing.assert_allclose(sorted(set(found["b"])), [0.01, 1, 100])
         assert "24 new evaluations" in cli("sample", "--grid", "5,3,1,2")
 
+    def test_a_failing_corner_neither_stops_a_grid_nor_calls_for_more_samples(self, cli):
+        write(VARIABLES + PYTHON, MODEL.replace("    return", "    assert a > 1.2\n    return"))
+        assert "narrow the bounds to where it works" in cli("sample", "--grid", "11")
+        assert table()["failure"].notna().equals(table()["a"] <= 1.2)
+        assert len(table()) == 121
+
+    def test_it_leaves_a_noisy_answer_to_the_models(self, cli):
+        noisy = (
+            "import random\nrng = random.Random(1)\ndef f(a, b):\n    return a + rng.gauss(0, 1)"
+        )
+        write(f'{VARIABLES}[objectives]\nf = "minimise"\n{PYTHON}[run]\nbudget = 20', noisy)
+        cli("run")
+        cli("sample", "--count", "4")
+        assert table("best")["f"].item() > table()["f"].min()
+
     def test_a_latin_hypercube(self, cli):
         write(VARIABLES + PYTHON)
         cli("sample", "--count", "5", "--method", "lhs")
@@ -173,6 +188,25 @@ class TestByHand:
         assert message in self.tell(cli, outputs(self.ask(cli, 2)).assign(**change), status=1)
         assert not Path("study-results/journal.sqlite").exists()
 
+    def test_renumbered_rows_overwrite_nothing(self, cli):
+        self.tell(cli, outputs(self.ask(cli, 2)))
+        second = outputs(self.ask(cli, 2)).assign(evaluation=[1, 2])
+        assert "has the design of number 3" in self.tell(cli, second, status=1)
+
+    def test_a_round_value_far_from_the_asked_one_is_a_correction(self, cli):
+        told = outputs(self.ask(cli, 1).assign(a=2.4)).assign(hardness=7.5)
+        self.tell(cli, told)
+        assert "Corrected: 1" in self.tell(cli, told.assign(a=2))
+        assert table()[["a", "hardness"]].to_numpy().tolist() == [[2, 7.5]]
+
+    def test_under_noise_one_lucky_reading_is_not_the_answer(self, cli):
+        write(
+            '[variables]\na = [0, 10]\n[objectives]\nf = "minimise"\n[algorithm]\noptions.noise = 3'
+        )
+        a = np.r_[np.linspace(0, 10, 21), [9] * 4]
+        self.tell(cli, pd.DataFrame({"a": a, "f": (a - 5) ** 2 + np.r_[[0] * 21, -17, 1, 2, 3]}))
+        assert table("best")["a"].item() == pytest.approx(5, abs=1)
+
     def test_asking_never_wipes_out_typed_results(self, cli):
         outputs(self.ask(cli)).to_csv(PENDING, index=False)
         assert "not all of it was told" in cli("ask", status=1)
@@ -222,7 +256,7 @@ budget = 10
         assert table()["feasible"].equals(before["load"] <= 9)
         assert len(calls()) == 1280
         write(self.STUDY.replace("0.5", "0.6"), self.MODEL)
-        assert "in its samples of scatter" in cli("run", status=1)
+        assert "other samples of scatter" in cli("run", "--same-model", status=1)
 
     def test_a_share_and_the_front_of_mean_and_deviation(self, cli):
         study = self.STUDY.replace("0.5", '"10%"').replace(

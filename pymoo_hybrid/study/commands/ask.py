@@ -34,6 +34,8 @@ def execute(arguments: Namespace) -> None:
     left = None if budget is None else budget - sum(record.run == TOLD for record in records)
     if left is not None and left < 1:
         raise StudyError(f"The budget of {counted(budget or 0, 'evaluation')} is spent. Raise it.")
+    if left is not None and left < arguments.count:
+        print(f"The budget has room for only {counted(left, 'more design')}.")
     if pending.designs:
         print(f"Still without a result: {counted(len(pending.designs), 'design')}.")
     usable = [record for record in records if record.usable]

@@ -19,6 +19,7 @@ from ..definition import Study, read_study
 from ..earlier import known
 from ..earlier.edits import carry_over
 from ..file.document import StudyError
+from ..from_data import estimate_from_journal
 from ..models.notes import residuals_of
 from ..models.pairing import describe_outputs
 from ..models.problem import StudyProblem
@@ -80,8 +81,14 @@ def resumable(arguments: Namespace) -> Iterator[None]:
 
 @contextmanager
 def remarked(study: Study) -> Iterator[Remarks]:
-    """Remarks for the report, among which are the warnings that are shown meanwhile."""
+    """Remarks for the report, among which are the warnings that are shown meanwhile.
+
+    If the results are known to scatter, models choose the answer.
+    """
     remarks, show = Remarks(notes=list(study.remarks)), warnings.showwarning
+    folder, noise = study.settings.output, getattr(study.algorithm, "noise", None)
+    if noise is None and Remarks.read(folder, sum(1 for _ in study.records())).estimate:
+        noise = True
 
     def keep(message: Warning | str, category: type[Warning], *place: Any, **line: Any) -> None:
         if category is UserWarning and str(message) not in remarks.warnings:
@@ -94,7 +101,9 @@ def remarked(study: Study) -> Iterator[Remarks]:
     finally:
         warnings.showwarning = show
     remarks.n_records = Journal(study.journal).count()
-    remarks.write(study.settings.output)
+    if remarks.estimate is None and np.any(noise) and study.notes.has_goal:
+        remarks.estimate = estimate_from_journal(study, noise)
+    remarks.write(folder)
 
 
 def results_of(study: Study) -> Results:

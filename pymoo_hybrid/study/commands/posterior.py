@@ -55,7 +55,11 @@ def execute(arguments: Namespace) -> None:
     common.take_in_earlier_results(study, arguments)
     with common.resumable(arguments), common.remarked(study) as remarks:
         posterior = _sample(study, arguments, budget)
-        remarks.notes.append("posterior-summary.csv has the parameters' posterior.")
+        remarks.notes += [
+            f"Posterior of {name}: {row['mean']:.5g} ± {row['sd']:.2g}, with 95% between "
+            f"{row['lower']:.5g} and {row['upper']:.5g}."
+            for name, row in posterior.summary().iterrows()
+        ]
     write_report(common.results_of(study), study.settings.output)
     _write(posterior, study.settings.output)
     print(f"{posterior}\nposterior.csv has the samples, and posterior-summary.csv this table.")

@@ -34,7 +34,9 @@ def execute(arguments: Namespace) -> None:
     if path.is_dir():
         path /= JOURNAL
     elif path.suffix.lower() == ".toml":
-        path = journal_of(path)
+        study, path = path, journal_of(path)
+        if path.is_file() and study.stat().st_mtime > path.stat().st_mtime:
+            print(f"{study} was edited after its last run. This is the study as it was then.")
     # Only a study's own folder is ours to write in.
     beside = path.parent if path.name == JOURNAL else path.parent / f"{path.stem}-report"
     write_report(Results(Journal(path)), arguments.output or beside)

@@ -1,19 +1,16 @@
 """Run a study, or resume it."""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
-
-import numpy as np
 
 from ...algorithms.auto import AutoHybrid
 from ...core import HybridAlgorithm
 from ...evaluation.account import run_name
-from ...evaluation.encoding import encode_design
 from ...tables.wording import counted
 from ..definition import Study, load_study
 from ..earlier import recognition
 from ..file.algorithms import drive
 from ..file.document import StudyError
+from ..from_data import estimate_of
 from ..models.pairing import count_calls
 from ..reports.findings import appraise
 from ..reports.remarks import Remarks
@@ -81,19 +78,7 @@ def _conclude(study: Study, remarks: Remarks) -> None:
         print(line)
     remarks.notes += said
     if isinstance(algorithm, HybridAlgorithm):
-        remarks.estimate = _estimate(study, algorithm)
-
-
-def _estimate(study: Study, algorithm: HybridAlgorithm[Any]) -> dict[str, Any] | None:
-    """Under noise, the evaluations that the models chose, with their estimated objectives."""
-    if (estimate := algorithm.estimate()) is None or algorithm.opt is None:
-        return None
-    numbers = {encode_design(one.x): one.number for one in study.records()}
-    return {
-        "evaluations": [numbers[encode_design(x)] for x in algorithm.opt.get("X")],
-        "F": np.atleast_2d(estimate.F),
-        "std": np.atleast_2d(estimate.std),
-    }
+        remarks.estimate = estimate_of(study, algorithm)
 
 
 def _report(study: Study) -> None:

@@ -73,8 +73,11 @@ def _designs(study: Study, arguments: Namespace) -> Any:
 
 
 def _unknown(study: Study, designs: Any) -> list[Any]:
-    known = {encode_design(record.x) for record in study.records() if record.key is not None}
-    return [x for x in designs if encode_design(x) not in known]
+    """Those without a result. Any that once stopped a sample by failing go last."""
+    records = [(encode_design(record.x), record.key) for record in study.records()]
+    known, tried = {design for design, key in records if key}, dict(records)
+    unknown = (x for x in designs if encode_design(x) not in known)
+    return sorted(unknown, key=lambda x: encode_design(x) in tried)
 
 
 def _evaluate(study: Study, designs: list[Any], size: int, *, retry_failed: bool) -> None:

@@ -36,8 +36,9 @@ def execute(arguments: Namespace) -> None:
     if arguments.check:
         print(f"{counted(len(rows), 'row')} can be entered.")
         return
-    counts = telling.enter(pending, rows)
-    pending.remember()
+    with common.remarked(study):
+        counts = telling.enter(pending, rows)
+        pending.remember()
     words = {"corrected": "Corrected", "known": "Told before", "outside": "Outside the bounds"}
     others = [f"{word}: {counts[kind]}." for kind, word in words.items() if counts[kind]]
     print(f"{counted(counts['new'], 'new result')}.", *others, f"Pending: {len(pending.designs)}.")

@@ -9,7 +9,7 @@ from ...evaluation.records import IMPORTED, Record, Status
 from ...evaluation.revision import Revision
 from ..definition import Study
 from ..file.document import StudyError
-from ..models.notes import READER, Notes
+from ..models.notes import READER, SCATTER, Notes
 from ..models.problem import StudyProblem
 from . import format_1
 from .rejudging import Rejudge
@@ -43,6 +43,10 @@ def carry_over(study: Study, journal: Path, *, same_model: bool) -> list[str]:
             )
         changed = _model_changes(study, journal, stored, old)
         has_results = any(map(_is_the_models_result, revision.records()))
+        if SCATTER in changed and has_results:
+            raise StudyError(
+                f"{journal} holds results for other {SCATTER}. Give [run] another output folder."
+            )
         if changed and has_results and not same_model:
             raise StudyError(
                 f"The model has changed since {journal} was written, in its {', '.join(changed)}. "

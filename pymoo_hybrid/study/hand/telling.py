@@ -18,6 +18,7 @@ from ..definition import Study
 from ..file.known import columns_of, finite_number
 from .pending import Pending
 
+_FARTHEST_ROUNDING = 0.015  # of a variable's range
 _FAILED = "failed"
 _CAUSE = "It was told as failed."
 
@@ -36,7 +37,7 @@ def read_rows(pending: Pending, table: pd.DataFrame) -> tuple[list[Row], list[st
     variables, outputs = problem.variables, problem.output_names
     headings = {name: name for name in [*variables.names, *outputs]}
     cells = columns_of(table, headings, problem.units, variables.fixed).to_dict("records")
-    rows, remarks = [], []
+    rows, remarks, extras = [], [], _other_outputs(pending, table)
     for line, (number, row) in enumerate(zip(numbers, cells, strict=True), 1):
         empty = [name for name in outputs if pd.isna(row[name])]
         try:
@@ -44,12 +45,13 @@ def read_rows(pending: Pending, table: pd.DataFrame) -> tuple[list[Row], list[st
                 rows.append(Row(number, variables.read_cells(row), None))
             elif not empty:
                 given = {name: finite_number(row[name], name) for name in outputs}
-                rows.append(Row(number, variables.read_cells(row), given))
+                rows.append(Row(number, variables.read_cells(row), extras[line - 1] | given))
             elif len(empty) < len(outputs):
                 remarks.append(f"Row {line} lacks {', '.join(empty)}, so it is not entered yet.")
         except ValueError as error:
             advice = f"For a design that gave no result, write {_FAILED} as an output."
             raise ValueError(f"In row {line}, {error}. {advice}") from None
+    _refuse_other_designs_numbers(pending, rows)
     return rows, remarks
 
 
@@ -75,6 +77,39 @@ def enter(pending: Pending, rows: list[Row]) -> Counter[str]:
             pending.designs.pop(number, None)
             (told[number],) = writer.records("evaluation = ? AND run = ?", number, TOLD)
     return counts
+
+
+def _other_outputs(pending: Pending, table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each row's numbers in the columns that the study does not name, for a later goal."""
+    problem, headings = pending.study.problem, [str(one) for one in table.columns]
+    names = [pending.number_heading, *problem.names, *problem.output_names]
+    named = {place for name in names for place in places_of(name, headings)}
+    others = table.iloc[:, [place for place in range(len(headings)) if place not in named]]
+    numeric = others.apply(pd.to_numeric, errors="coerce").astype(float)
+    return [
+        {str(k): np.float64(v) for k, v in row.dropna().items()} for _, row in numeric.iterrows()
+    ]
+
+
+def _refuse_other_designs_numbers(pending: Pending, rows: list[Row]) -> None:
+    """A spreadsheet that renumbers its rows must not overwrite other results."""
+    study = pending.study
+    told = {one.number: _design_of(study, one) for one in study.records() if one.run == TOLD}
+    designs = told | pending.designs
+    for row in rows:
+        if row.number in designs and not _is_rounding(study, row.design, designs[row.number]):
+            for other, design in designs.items():
+                is_asked = other in pending.designs or row.number in told
+                if is_asked and _is_rounding(study, row.design, design):
+                    raise ValueError(
+                        f"The row of {pending.number_heading} {row.number} has the design of "
+                        f"number {other}. Mend the number or, for a repeated measurement, clear it."
+                    )
+
+
+def _design_of(study: Study, record: Record) -> dict[str, Any]:
+    x = record.x
+    return x if isinstance(x, dict) else dict(zip(study.problem.names, x.tolist(), strict=True))
 
 
 def _numbers(pending: Pending, table: pd.DataFrame) -> list[int | None]:
@@ -103,7 +138,7 @@ def _recognised(pending: Pending, told: dict[int, Record], row: Row) -> int:
         if _repeats(pending.study, record, row):
             return number
     for number, design in pending.designs.items():
-        if _is_rounding(row.design, design):
+        if _is_rounding(pending.study, row.design, design):
             return number
     pending.highest += 1
     return pending.highest
@@ -111,15 +146,24 @@ def _recognised(pending: Pending, told: dict[int, Record], row: Row) -> int:
 
 def _repeats(study: Study, record: Record, row: Row) -> bool:
     """Whether a row says what the record does, if perhaps in fewer digits."""
-    x, given = record.x, record.outputs.get(MODEL_OUTPUTS, {})
-    design = x if isinstance(x, dict) else dict(zip(study.problem.names, x.tolist(), strict=True))
-    if not _is_rounding(row.design, design) or bool(record.failure) != (row.given is None):
+    given, same_design = (
+        record.outputs.get(MODEL_OUTPUTS, {}),
+        _is_rounding(study, row.design, _design_of(study, record)),
+    )
+    if not same_design or bool(record.failure) != (row.given is None):
         return False
     return all(np.array_equal(given.get(name), value) for name, value in (row.given or {}).items())
 
 
-def _is_rounding(shown: dict[str, Any], exact: dict[str, Any]) -> bool:
-    return all(_rounds_to(exact[name], value) for name, value in shown.items())
+def _is_rounding(study: Study, shown: dict[str, Any], exact: dict[str, Any]) -> bool:
+    """A round value that is far from the exact one was chosen, and not merely displayed."""
+    variables = study.problem.variables
+    reach = _FARTHEST_ROUNDING * (variables.upper - variables.lower)
+    return all(
+        _rounds_to(exact[name], shown[name])
+        and (shown[name] == exact[name] or abs(shown[name] - exact[name]) <= most)
+        for name, most in zip(variables.names, reach, strict=True)
+    )
 
 
 def _rounds_to(exact: Any, shown: Any) -> bool:

@@ -13,6 +13,9 @@ from ..file.goals import Constraint, Objective
 READER = "way to read "
 """Opens the name of the part of a model that says where one of its outputs is."""
 
+SCATTER = "samples of scatter"
+"""The part of a robust study's model that says for which designs it is called."""
+
 # Outputs that a study's problem adds to pymoo's, and the journal keeps.
 CONSTRAINED = "constrained"  # each constraint's value, in the user's units
 RESIDUALS = "residuals"  # `R` before a robust loss

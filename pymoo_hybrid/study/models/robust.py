@@ -11,7 +11,7 @@ from ...evaluation.identity import fingerprint_digest
 from ...evaluation.records import MODEL_OUTPUTS
 from ...uncertainty import RobustProblem
 from ..file.goals import Objective
-from .notes import CONSTRAINED, Notes
+from .notes import CONSTRAINED, SCATTER, Notes
 from .problem import StudyProblem
 
 
@@ -60,7 +60,7 @@ class RobustStudyProblem(StudyProblem):
 
     def notes(self) -> Notes:
         notes = self._nominal.notes()
-        notes.model["samples of scatter"] = self._scatter_digest()
+        notes.model[SCATTER] = self._scatter_digest()
         if self.n_obj > self._nominal.n_obj:
             spreads = [
                 Objective(f"deviation of {one.name}", unit=one.unit) for one in self.objectives

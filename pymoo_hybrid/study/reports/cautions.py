@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.calibration.findings import listing
 
-from ...evaluation.records import SAMPLED, SHARED, Status
+from ...evaluation.records import IMPORTED, SAMPLED, Status
 from ...tables.wording import counted
 from .appraisal import Appraisal
 from .results import UNUSED, Results
@@ -78,7 +78,7 @@ def _set_aside(results: Results) -> Iterator[str]:
 
 
 def _unfinished(results: Results) -> Iterator[str]:
-    searched = np.flatnonzero(~np.isin(results.runs, SHARED))
+    searched = np.flatnonzero(~np.isin(results.runs, IMPORTED, SAMPLED))
     if len(results.objectives) != 1 or results.std is not None or len(searched) < _LEAST_SEARCH:
         return
     n_last = int(np.ceil(_LAST_PART * len(searched)))
@@ -112,5 +112,5 @@ def _bounds(results: Results) -> Iterator[str]:
 
 
 def _unsearched(results: Results) -> Iterator[str]:
-    if len(results.best) and np.isin(results.runs, SHARED).all():
+    if len(results.best) and np.isin(results.runs, [IMPORTED, SAMPLED]).all():
         yield "No search has run, so this is only the best of the given designs."

@@ -105,8 +105,10 @@ class Results:
     @cached_property
     def sensitivity(self) -> Sensitivity:
         """It is of the outputs' own values, feasible or not."""
-        usable = np.isfinite(self.cv)
-        outputs = {name: values[usable] for name, values in self.outputs.items()}
+        usable, worked = ~self.set_aside, np.isfinite(self.cv)
+        outputs = {
+            name: np.where(worked, one, np.nan)[usable] for name, one in self.outputs.items()
+        }
         is_sampled = self.runs[usable] == SAMPLED
         return analyse(self.domains, self.designs[usable], outputs, is_sampled, self._remedy)
 

@@ -27,6 +27,8 @@ _MOST_VARIABLES = 100
 _MOST_NAMED = 5
 _NEGLIGIBLE = 0.005
 
+_FAILS_THERE = "The model gave no result there, so narrow the bounds to where it works."
+
 
 @dataclass
 class Sensitivity:
@@ -85,7 +87,13 @@ def analyse(
             rows = rows[spread_rows(space, U[rows], is_sampled[rows])]
         if fault := _fault(space, domains, U[rows], n_known):
             what = "The variables are not ranked" + f" for {listing(group)}" * (len(groups) > 1)
-            found.gaps.append(f"{what}, since {fault}. {advice}")
+            tried = (
+                U[spread_rows(space, U, is_sampled)]
+                if least_designs(space) <= n_known < len(U)
+                else U[:0]
+            )
+            is_covered = not _fault(space, domains, tried, len(tried))
+            found.gaps.append(f"{what}, since {fault}. {_FAILS_THERE if is_covered else advice}")
             continue
         for name, values in group.items():
             if np.ptp(values[rows]) <= 1e-12 * np.abs(values[rows]).max():
