@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.calibration.findings import listing
 
-from ...evaluation.records import IMPORTED, SAMPLED, Status
+from ...evaluation.records import IMPORTED, SAMPLED, SHARED, Status
 from ...tables.wording import counted
 from .appraisal import Appraisal
 from .results import UNUSED, Results
@@ -78,7 +78,7 @@ def _set_aside(results: Results) -> Iterator[str]:
 
 
 def _unfinished(results: Results) -> Iterator[str]:
-    searched = np.flatnonzero(~np.isin(results.runs, IMPORTED, SAMPLED))
+    searched = np.flatnonzero(~np.isin(results.runs, SHARED))
     if len(results.objectives) != 1 or results.std is not None or len(searched) < _LEAST_SEARCH:
         return
     n_last = int(np.ceil(_LAST_PART * len(searched)))
